@@ -4,7 +4,11 @@
 // and never read a message.
 package errcode
 
-import "fmt"
+import (
+	"errors"
+	"fmt"
+	"strings"
+)
 
 // A Code says what kind of thing went wrong. The numbers never change.
 type Code uint16
@@ -94,4 +98,13 @@ func (c Code) About(subject string) error {
 // Wrap returns an error with this code that also matches its cause.
 func (c Code) Wrap(cause error) error {
 	return fmt.Errorf("%w: %w", c, cause)
+}
+
+// Subject returns an error's text without its code's, for restating it with
+// more context.
+func Subject(err error) string {
+	if code, ok := errors.AsType[Code](err); ok {
+		return strings.TrimPrefix(err.Error(), code.Error()+": ")
+	}
+	return err.Error()
 }

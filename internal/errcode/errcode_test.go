@@ -11,6 +11,7 @@ func TestErrorsMatchTheirCodeAndCause(t *testing.T) {
 	err := Damaged.About("page 3")
 	require.EqualError(t, err, "store is damaged: page 3")
 	require.ErrorIs(t, err, Damaged)
+	require.Equal(t, "page 3", Subject(err))
 	require.NotErrorIs(t, err, IO)
 
 	err = IO.Wrap(io.ErrShortWrite)

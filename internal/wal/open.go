@@ -1,0 +1,145 @@
+package wal
+
+import (
+	"crypto/rand"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/hamaldb/hamal/internal/errcode"
+	"github.com/hamaldb/hamal/internal/trace"
+	"github.com/hamaldb/hamal/internal/vfs"
+)
+
+const minSegmentSize = 64 << 10
+
+// Config is what a log needs to open.
+type Config struct {
+	FS     vfs.FS
+	Dir    string
+	Events *trace.Ring
+	// OnFail, if set, is told the cause when the log first stops.
+	OnFail func(error)
+}
+
+// Create makes an empty log in an empty directory.
+func Create(files vfs.FS, dir string, segmentSize int64) error {
+	if segmentSize < minSegmentSize {
+		return errcode.Invalid.About(fmt.Sprintf("a log file needs at least %d bytes", minSegmentSize))
+	}
+	if err := newSegments(files, dir, LSN(segmentSize)).growTo(firstLSN + headroom); err != nil {
+		return err
+	}
+	var salt [4]byte
+	_, _ = rand.Read(salt[:]) // never fails
+	c := control{salt: binary.LittleEndian.Uint32(salt[:]), segmentSize: LSN(segmentSize), start: firstLSN, durable: firstLSN}
+	return c.store(files, dir)
+}
+
+// Open reads the whole log that is still needed and finds its end. It changes
+// no file: the log can be read now, and appended to after Start.
+func Open(cfg Config) (*Log, error) {
+	c, err := loadControl(cfg.FS, cfg.Dir)
+	if err != nil {
+		return nil, err
+	}
+	l := &Log{
+		segments:   newSegments(cfg.FS, cfg.Dir, c.segmentSize),
+		salt:       c.salt,
+		control:    c,
+		events:     cfg.Events,
+		onFail:     cfg.OnFail,
+		ring:       make([]byte, min(max(c.segmentSize/2, 2*MaxPayload), 8<<20)),
+		ringFrom:   math.MaxUint64,
+		lowOnSpace: make(chan struct{}, 1),
+		stop:       make(chan struct{}),
+	}
+	l.flushed.L = &l.mu
+	if err = l.segments.find(c.start); err == nil {
+		err = l.findEnd()
+	}
+	if err != nil {
+		return nil, errors.Join(err, l.segments.handles.Close())
+	}
+	return l, nil
+}
+
+func (l *Log) findEnd() error {
+	end, err := l.scanValid(l.control.start, l.segments.capacity(), func(r Record) error {
+		l.lastSize = int(r.Next - r.LSN)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	durable, err := l.durableBeyond(end)
+	if err != nil {
+		return err
+	}
+	if max(durable, l.control.durable) > end {
+		return l.damagedAt(end)
+	}
+	l.ringFrom = end
+	l.end.Store(uint64(end))
+	l.durable.Store(uint64(end))
+	return nil
+}
+
+// durableBeyond searches the rest of the files for records, and returns the
+// furthest that any of them says the log was durable.
+func (l *Log) durableBeyond(hole LSN) (durable LSN, err error) {
+	const stride = readAhead
+	buf := make([]byte, stride+HeaderSize+MaxPayload)
+	for at := hole; at < l.segments.capacity(); at += stride {
+		b, err := l.readBytes(buf, at, l.segments.capacity())
+		if err != nil {
+			return 0, err
+		}
+		for i := range min(stride, len(b)-HeaderSize+1) {
+			if header(b[i:]).lsn() != at+LSN(i) {
+				continue
+			}
+			if _, ok := decode(b[i:], at+LSN(i), l.salt); ok {
+				durable = max(durable, header(b[i:]).durable())
+			}
+		}
+	}
+	return durable, nil
+}
+
+// Start readies the log for appends.
+//
+// No more than a ring's worth of bytes was ever in flight, on either side of
+// the end. Those after it are erased. Those before it may have been read from
+// the operating system's cache, if only the process died, and are synced.
+func (l *Log) Start() error {
+	s, end, window := l.segments, l.End(), LSN(len(l.ring))
+	from := max(l.control.durable, end-min(end, window))
+	tail := make([]byte, min(end+window, s.capacity())-from)
+	if err := s.read(tail[:end-from], from); err != nil {
+		return err
+	}
+	// Writing them again also covers bytes that the system dropped after a failed sync.
+	if err := s.write(tail, from); err != nil {
+		return err
+	}
+	if err := s.handles.Sync(); err != nil {
+		return err
+	}
+	if err := s.fs.SyncDir(s.dir); err != nil {
+		return err
+	}
+	l.background.Go(l.maintain)
+	return nil
+}
+
+// Close flushes the log and closes its files.
+func (l *Log) Close() error {
+	close(l.stop)
+	l.background.Wait()
+	err := l.Flush(l.End())
+	closed := error(errcode.Closed)
+	l.err.CompareAndSwap(nil, &closed)
+	return errors.Join(err, l.segments.handles.Close())
+}
