@@ -29,7 +29,7 @@ func (s span) endsBefore(key []byte) bool { return s.to != nil && bytes.Compare(
 type gapSet struct {
 	owner     *Owner
 	container page.ContainerID
-	mark      Mark
+	order     uint64
 	spans     []span
 }
 
@@ -49,8 +49,8 @@ func (o *Owner) LockGap(tree page.ContainerID, from, to []byte) {
 	defer m.mu.Unlock()
 	i := slices.IndexFunc(o.gaps, func(s *gapSet) bool { return s.container == tree })
 	if i < 0 {
-		o.mark++
-		i, o.gaps = len(o.gaps), append(o.gaps, &gapSet{owner: o, container: tree, mark: o.mark})
+		o.order++
+		i, o.gaps = len(o.gaps), append(o.gaps, &gapSet{owner: o, container: tree, order: o.order})
 		if m.gaps[tree] == nil {
 			m.gaps[tree] = &gapTable{}
 		}
@@ -82,7 +82,7 @@ func (o *Owner) RequestInsert(tree page.ContainerID, key []byte) *Wait {
 func (o *Owner) releaseGapsAfter(mark Mark) {
 	m := o.Manager
 	o.gaps = slices.DeleteFunc(o.gaps, func(set *gapSet) bool {
-		if set.mark <= mark {
+		if set.order <= mark.order {
 			return false
 		}
 		table := m.gaps[set.container]

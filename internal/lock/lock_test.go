@@ -113,6 +113,26 @@ func TestReferencesDurationsAndMarks(t *testing.T) {
 	require.True(t, m.Known(two), "the write that it stands for may be older than the mark")
 }
 
+func TestAShedLockComesBackBeforeAnUndo(t *testing.T) {
+	a, _, _ := owners()
+	require.Nil(t, a.Request(one, X, Held))
+	require.Nil(t, a.Request(two, X, Held))
+	mark := a.Mark()
+	require.False(t, a.Shed(one))
+	require.True(t, a.Shed(two))
+	require.False(t, a.Manager.Known(two))
+	a.Unshed(mark)
+	require.True(t, a.Manager.Known(two))
+}
+
+func TestAConversionCanAdmitAWaiter(t *testing.T) {
+	a, b, _ := owners()
+	require.Nil(t, a.Request(one, IS, Held))
+	w := b.Request(one, U, Held)
+	require.Nil(t, a.Request(one, S, Held))
+	require.True(t, granted(w))
+}
+
 func TestAnOwnerPassesTheLocksOfTheOneItIsUnder(t *testing.T) {
 	a, b, c := owners()
 	c.Under = a

@@ -79,9 +79,10 @@ type grant struct {
 	owner *Owner
 	queue *queue
 	mode  Mode
-	index int  // in queue.holders
-	refs  int  // requests not yet matched by a Release
-	mark  Mark // the owner's when this was granted
+	index int    // in queue.holders
+	refs  int    // requests not yet matched by a Release
+	order uint64 // among the owner's grants; zero if imposed
+	shed  bool
 }
 
 func (m *Manager) queueFor(name Name) *queue {
@@ -130,8 +131,8 @@ func (q *queue) heldAgainst(o *Owner) (set modeSet) {
 func (q *queue) give(o *Owner, mode Mode) *grant {
 	g := q.grantOf(o)
 	if g == nil {
-		o.mark++
-		g = &grant{owner: o, queue: q, index: len(q.holders), mark: o.mark}
+		o.order++
+		g = &grant{owner: o, queue: q, index: len(q.holders), order: o.order}
 		q.holders, o.grants = append(q.holders, g), append(o.grants, g)
 		q.held[None]++
 	}
@@ -168,9 +169,12 @@ func (m *Manager) admit(q *queue) {
 		if w.mode.conflicts()&obstacles == 0 {
 			q.unlink(w)
 			if w.duration == Held {
-				q.give(w.owner, w.mode)
+				w.owner.latest = q.give(w.owner, w.mode)
 			}
 			w.finish(nil)
+			if w.converts { // a stronger mode can block less: U waits for IS, but not for S
+				next, ahead = q.first, 0
+			}
 		} else {
 			ahead |= w.mode.bit()
 		}

@@ -15,7 +15,10 @@ const (
 )
 
 // A Mark is a point in an owner's history of grants.
-type Mark uint64
+type Mark struct {
+	order  uint64
+	latest *grant
+}
 
 // An Owner holds locks, and waits for at most one. Set the exported fields
 // before the first request.
@@ -30,7 +33,8 @@ type Owner struct {
 
 	// Guarded by the manager's mutex. Others grant to an owner that waits, and
 	// impose on one that runs.
-	mark     Mark
+	order    uint64
+	latest   *grant // of the last request granted
 	grants   []*grant
 	gaps     []*gapSet
 	wait     *Wait
@@ -75,21 +79,24 @@ func (o *Owner) request(name Name, mode Mode, d Duration) *Wait {
 		return w
 	}
 	if d == Held {
-		q.give(o, mode)
-	} else {
-		o.Manager.admit(q)
+		o.latest = q.give(o, mode)
 	}
+	o.Manager.admit(q)
 	return nil
 }
 
 // Impose records an X lock that the owner has held implicitly, so that others
-// can queue behind it. No rollback to a mark frees it.
+// can queue behind it. Neither Release nor ReleaseAfter frees it.
 func (o *Owner) Impose(name Name) {
 	o.Manager.mu.Lock()
 	defer o.Manager.mu.Unlock()
+	o.impose(name)
+}
+
+func (o *Owner) impose(name Name) {
 	q := o.Manager.queueFor(name)
 	if g := q.grantOf(o); g == nil || g.mode != X {
-		q.give(o, X).mark = 0
+		q.give(o, X).order = 0
 	}
 }
 
@@ -123,7 +130,7 @@ func (o *Owner) drop(g *grant) {
 // Release takes back one request. The lock goes with the last.
 func (o *Owner) Release(name Name) {
 	o.withGrant(name, func(g *grant) {
-		if g.refs--; g.refs == 0 {
+		if g.refs--; g.refs == 0 && g.order != 0 {
 			o.drop(g)
 		}
 	})
@@ -132,15 +139,27 @@ func (o *Owner) Release(name Name) {
 // Forget frees a lock however often it was requested.
 func (o *Owner) Forget(name Name) { o.withGrant(name, o.drop) }
 
-// Shed frees a lock that has become implicit, if it was granted after a mark
+// Shed frees a lock that a write has just made implicit, if it is the newest
 // and nobody waits for it. It reports whether it did.
-func (o *Owner) Shed(name Name, after Mark) (shed bool) {
+func (o *Owner) Shed(name Name) (shed bool) {
 	o.withGrant(name, func(g *grant) {
-		if shed = g.mark > after && g.queue.first == nil; shed {
+		if shed = g == o.latest && g.order == o.order && g.queue.first == nil; shed {
+			g.shed, o.latest = true, nil
 			o.drop(g)
 		}
 	})
 	return shed
+}
+
+// Unshed must precede an undo to a mark, which ends implicit locks. It brings
+// back the one lock from before the mark that can have been shed after it.
+func (o *Owner) Unshed(mark Mark) {
+	o.Manager.mu.Lock()
+	defer o.Manager.mu.Unlock()
+	if g := mark.latest; g != nil && g.shed {
+		g.shed = false
+		o.impose(g.queue.name)
+	}
 }
 
 // Downgrade weakens a lock that is held in mode from.
@@ -166,7 +185,7 @@ func (o *Owner) ReleaseCovered(all Name, mode Mode) {
 func (o *Owner) Mark() Mark {
 	o.Manager.mu.Lock()
 	defer o.Manager.mu.Unlock()
-	return o.mark
+	return Mark{o.order, o.latest}
 }
 
 // ReleaseAfter frees the locks first granted after a mark. Earlier locks keep
@@ -174,7 +193,7 @@ func (o *Owner) Mark() Mark {
 func (o *Owner) ReleaseAfter(mark Mark) {
 	o.Manager.mu.Lock()
 	defer o.Manager.mu.Unlock()
-	o.releaseIf(func(g *grant) bool { return g.mark > mark })
+	o.releaseIf(func(g *grant) bool { return g.order > mark.order })
 	o.releaseGapsAfter(mark)
 }
 
@@ -183,7 +202,7 @@ func (o *Owner) ReleaseAll() {
 	o.Manager.mu.Lock()
 	defer o.Manager.mu.Unlock()
 	o.releaseIf(func(*grant) bool { return true })
-	o.releaseGapsAfter(0)
+	o.releaseGapsAfter(Mark{})
 }
 
 func (o *Owner) releaseIf(chosen func(*grant) bool) {
