@@ -135,6 +135,7 @@ func (q *queue) give(o *Owner, mode Mode) *grant {
 		g = &grant{owner: o, queue: q, index: len(q.holders), order: o.order}
 		q.holders, o.grants = append(q.holders, g), append(o.grants, g)
 		q.held[None]++
+		o.count.Add(1)
 	}
 	g.refs++
 	g.setMode(g.mode.Join(mode))
@@ -154,6 +155,7 @@ func (m *Manager) revoke(g *grant) {
 	q.holders[g.index], moved.index = moved, g.index
 	q.holders = slices.Delete(q.holders, len(q.holders)-1, len(q.holders))
 	q.held[g.mode]--
+	g.owner.count.Add(-1)
 	m.admit(q)
 }
 

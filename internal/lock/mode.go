@@ -52,4 +52,12 @@ func (m Mode) Join(other Mode) Mode { return conversions[m][other] }
 // Covers reports whether holding m already grants other.
 func (m Mode) Covers(other Mode) bool { return m.Join(other) == m }
 
+// Intention returns the mode to hold on a table while holding m on a row.
+func (m Mode) Intention() Mode {
+	if m <= IS || m == S {
+		return IS
+	}
+	return IX
+}
+
 func (m Mode) String() string { return [modes]string{"none", "IS", "IX", "S", "SIX", "U", "X"}[m] }

@@ -31,6 +31,8 @@ type Owner struct {
 	// Work is how much would be lost by choosing this owner as a deadlock's victim.
 	Work atomic.Uint64
 
+	count atomic.Int64
+
 	// Guarded by the manager's mutex. Others grant to an owner that waits, and
 	// impose on one that runs.
 	order    uint64
@@ -127,13 +129,15 @@ func (o *Owner) drop(g *grant) {
 	o.Manager.revoke(g)
 }
 
-// Release takes back one request. The lock goes with the last.
-func (o *Owner) Release(name Name) {
+// Release takes back one request, and reports whether the lock went with it.
+func (o *Owner) Release(name Name) (freed bool) {
 	o.withGrant(name, func(g *grant) {
-		if g.refs--; g.refs == 0 && g.order != 0 {
+		g.refs--
+		if freed = g.refs == 0 && g.order != 0; freed {
 			o.drop(g)
 		}
 	})
+	return freed
 }
 
 // Forget frees a lock however often it was requested.
@@ -180,6 +184,9 @@ func (o *Owner) ReleaseCovered(all Name, mode Mode) {
 		return g.queue.name.Kind == Row && g.queue.name.Container == all.Container && mode.Covers(g.mode)
 	})
 }
+
+// Count returns the number of locks held, gaps aside.
+func (o *Owner) Count() int { return int(o.count.Load()) }
 
 // Mark returns the present point in the owner's history.
 func (o *Owner) Mark() Mark {

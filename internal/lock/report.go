@@ -76,3 +76,21 @@ func (m *Manager) describe(o *Owner) Holder {
 	}
 	return h
 }
+
+// A Hold is a lock as its owner has it.
+type Hold struct {
+	Name Name
+	Mode Mode
+}
+
+// Held returns the owner's locks of one kind.
+func (o *Owner) Held(kind Kind) (all []Hold) {
+	o.Manager.mu.Lock()
+	defer o.Manager.mu.Unlock()
+	for _, g := range o.grants {
+		if g.queue.name.Kind == kind {
+			all = append(all, Hold{g.queue.name, g.mode})
+		}
+	}
+	return all
+}

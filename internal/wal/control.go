@@ -115,3 +115,10 @@ func loadControl(files vfs.FS, dir string) (newest control, err error) {
 	}
 	return control{}, errcode.Damaged.About("no intact control file in " + dir)
 }
+
+// Oldest returns the LSN of the oldest record that is kept.
+func (l *Log) Oldest() LSN {
+	l.controlMu.Lock()
+	defer l.controlMu.Unlock()
+	return l.control.start
+}
