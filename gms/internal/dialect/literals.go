@@ -1,0 +1,55 @@
+package dialect
+
+import "strings"
+
+// respellToken mends a token that the stock tokenizer refuses or reads in
+// another way than MySQL does. The scanner has just passed t.
+func respellToken(t Token, s *Scanner) (e edit, ok bool) {
+	var text string
+	switch t.Kind {
+	case Word:
+		if t.Is("N") && s.at(0) == '\'' {
+			text = " " // every literal is Unicode already
+		} else if !allBytes(t.Text, isPlainWordByte) {
+			text = quoteName(t.Text)
+			if s.at(0) == '`' {
+				text += " "
+			}
+			if s.at(-len(t.Text)-1) == '`' {
+				text = " " + text
+			}
+		}
+	case Binary:
+		if strings.HasPrefix(t.Text, "0b") {
+			text = " b'" + t.Text[2:] + "'"
+		}
+	case Variable:
+		if len(t.Text) > 1 && (t.Text[1] == '\'' || t.Text[1] == '"') {
+			text = "@" + quoteName(unquote(t.Text[1:], t.Text[1] == '\'' || !s.ansiQuotes)) + " "
+		} else if isQuote(s.at(0)) {
+			text = t.Text + " " // or the quote is taken into the name
+		}
+	case Symbol:
+		if t.Is("@") && isPlainWordByte(s.at(0)) {
+			return quoteHost(s)
+		}
+		// To MySQL, 1--1 is 2. To the stock tokenizer it is 1 and a comment, and so is 1//1.
+		if t.isAny("-", "/") && s.at(0) == t.Text[0] {
+			text = t.Text + " "
+		}
+	}
+	return edit{from: t.Pos, to: t.End(), text: text}, text != ""
+}
+
+// quoteHost quotes the host of user@host if it has dots.
+func quoteHost(s *Scanner) (e edit, ok bool) {
+	ahead := *s
+	ahead.run(func(c byte) bool { return isWordByte(c) || c == '.' })
+	host := s.text[s.pos:ahead.pos]
+	if !strings.Contains(host, ".") || isQuote(ahead.at(0)) {
+		return e, false
+	}
+	e = edit{from: s.pos, to: ahead.pos, text: quoteName(host)}
+	*s = ahead
+	return e, true
+}

@@ -1,0 +1,120 @@
+package dialect
+
+import (
+	"math"
+	"strconv"
+)
+
+// discarded takes the values of DO, which a SELECT would send to the client.
+const discarded = "@`hamal discarded`"
+
+// do turns DO a, b into SET discarded = a, discarded = b.
+func do(e *editor) bool {
+	if next := e.Peek(); next.Kind == Symbol && !next.isAny("(", "?") {
+		return false // a column named do, after THEN
+	}
+	e.replace(e.from, e.pos, "SET "+discarded+" =")
+	e.eachComma(func(comma Token) { e.replace(comma.Pos, comma.End(), ", "+discarded+" =") })
+	return true
+}
+
+// addColumns turns ADD (a INT, b INT) into ADD a INT, ADD b INT.
+func addColumns(e *editor) bool {
+	e.replace(e.from, e.pos, "ADD")
+	e.eachComma(func(comma Token) { e.replace(comma.Pos, comma.End(), ", ADD") })
+	closer := e.Next()
+	e.replace(closer.Pos, closer.End(), "")
+	return closer.Is(")")
+}
+
+// eachComma passes a list, up to the end of its statement or parentheses.
+func (e *editor) eachComma(fn func(Token)) {
+	for next := e.Peek(); !next.endsStatement() && !next.Is(")"); next = e.Peek() {
+		if e.Next(); next.Is("(") {
+			e.closeGroup()
+		} else if next.Is(",") {
+			fn(next)
+		}
+	}
+}
+
+// wholeGroup drops parentheses that hold all the rest of the statement.
+func wholeGroup(e *editor) bool {
+	e.replace(e.from, e.pos, "")
+	closer, ok := e.closeGroup()
+	e.replace(closer.Pos, closer.End(), "")
+	return ok && e.Peek().endsStatement()
+}
+
+// aliasedDelete turns DELETE FROM t AS a into DELETE a FROM t AS a.
+func aliasedDelete(e *editor) bool {
+	if !e.Accept("FROM") || !e.acceptName() || !e.Accept("AS") {
+		return false
+	}
+	alias := e.Next()
+	e.replace(e.from, e.from, alias.Text)
+	return alias.isName()
+}
+
+// alterView turns ALTER VIEW into CREATE OR REPLACE VIEW.
+func alterView(e *editor) bool {
+	e.replace(e.from, e.pos, "CREATE OR REPLACE")
+	return objectOf(e.Scanner).Is("VIEW")
+}
+
+// objectOf returns the word that says what a CREATE or ALTER is for. The
+// scanner is past that first keyword.
+func objectOf(s Scanner) Token {
+	s.Accept("OR", "REPLACE")
+	if s.Accept("ALGORITHM", "=") {
+		s.Next()
+	}
+	if s.Accept("DEFINER", "=") {
+		s.Next()
+		if s.Accept("(", ")"); s.Accept("@") {
+			if s.run(func(c byte) bool { return isWordByte(c) || c == '.' }) == 0 {
+				s.Next()
+			}
+		}
+	}
+	if s.Accept("SQL", "SECURITY") {
+		s.Next()
+	}
+	return s.Next()
+}
+
+// sizedBlob turns BLOB(n) into the smallest type that holds n bytes.
+func sizedBlob(e *editor) bool {
+	e.Accept("(")
+	size, err := strconv.ParseUint(e.Next().Text, 10, 32)
+	e.Accept(")")
+	name := "LONGBLOB"
+	switch {
+	case size > 0 && size <= math.MaxUint8:
+		name = "TINYBLOB"
+	case size <= math.MaxUint16:
+		name = "BLOB"
+	case size < 1<<24:
+		name = "MEDIUMBLOB"
+	}
+	e.replace(e.from, e.pos, name)
+	return err == nil
+}
+
+// partitioning drops a PARTITION BY clause. The stock parser reads only some of
+// its forms, and go-mysql-server ignores them all.
+func partitioning(e *editor) bool {
+	for next := e.Peek(); !next.endsStatement() && !next.isAny("AS", "SELECT", "IGNORE", "REPLACE", "WITH"); next = e.Peek() {
+		ahead := e.Scanner
+		if ahead.Accept("(") && ahead.acceptAny("SELECT", "WITH") {
+			break
+		}
+		if e.Next(); next.Is("(") {
+			if _, ok := e.closeGroup(); !ok {
+				return false
+			}
+		}
+	}
+	e.replace(e.from, e.pos, "")
+	return true
+}
