@@ -1,0 +1,126 @@
+package protocol
+
+import (
+	"encoding/binary"
+	"math"
+	"strconv"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/vitess/go/sqltypes"
+	"github.com/dolthub/vitess/go/vt/proto/query"
+)
+
+// A Format is a way to write rows.
+type Format uint8
+
+// The formats.
+const (
+	Text   Format = iota // for COM_QUERY
+	Binary               // for COM_STMT_EXECUTE
+)
+
+// WriteRow writes one row of a result. It keeps nothing of the row.
+func (c *Conn) WriteRow(ctx *sql.Context, f Format, columns Columns, row sql.Row) error {
+	const firstNullBit = 2
+	c.begin()
+	nulls := len(c.out) + 1
+	if f == Binary {
+		c.out = append(c.out, make([]byte, 1+(len(columns)+firstNullBit+7)/8)...)
+	}
+	for i := range columns {
+		written, err := c.writeValue(ctx, f, &columns[i], row[i])
+		switch {
+		case err != nil:
+			return err
+		case written:
+		case f == Binary:
+			c.out[nulls+(i+firstNullBit)/8] |= 1 << ((i + firstNullBit) % 8)
+		default:
+			c.out = append(c.out, nullMark)
+		}
+	}
+	c.end()
+	return c.spill()
+}
+
+// writeValue reports false for a NULL. The commonest values are written
+// directly, and the rest by way of the text that their type gives them.
+func (c *Conn) writeValue(ctx *sql.Context, f Format, col *column, value any) (bool, error) {
+	switch v := value.(type) {
+	case nil:
+		return false, nil
+	case string:
+		if col.verbatim {
+			c.out = appendString(c.out, v)
+			return true, nil
+		}
+	case int32:
+		if col.wireType == sqltypes.Int32 {
+			c.writeInteger(f, col.wireType, int64(v))
+			return true, nil
+		}
+	case int64:
+		if col.wireType == sqltypes.Int64 {
+			c.writeInteger(f, col.wireType, v)
+			return true, nil
+		}
+	}
+
+	if c.scratch == nil {
+		c.scratch = make([]byte, 0, 256)
+	}
+	text, err := col.sqlType.SQL(ctx, c.scratch, value)
+	switch {
+	case err != nil || text.IsNull():
+		return false, err
+	case f == Binary:
+		c.out, err = appendBinary(c.out, col.wireType, text.Raw())
+	default:
+		c.out = appendString(c.out, text.Raw())
+	}
+	return true, err
+}
+
+func (c *Conn) writeInteger(f Format, t query.Type, n int64) {
+	if f == Binary {
+		c.out = appendInteger(c.out, t, uint64(n))
+		return
+	}
+	at := len(c.out)
+	c.out = strconv.AppendInt(append(c.out, 0), n, 10)
+	c.out[at] = byte(len(c.out) - at - 1)
+}
+
+func appendInteger(dst []byte, t query.Type, bits uint64) []byte {
+	switch t {
+	case sqltypes.Int8, sqltypes.Uint8:
+		return append(dst, byte(bits))
+	case sqltypes.Int16, sqltypes.Uint16, sqltypes.Year:
+		return binary.LittleEndian.AppendUint16(dst, uint16(bits))
+	case sqltypes.Int64, sqltypes.Uint64:
+		return binary.LittleEndian.AppendUint64(dst, bits)
+	}
+	return binary.LittleEndian.AppendUint32(dst, uint32(bits))
+}
+
+func appendBinary(dst []byte, t query.Type, text []byte) ([]byte, error) {
+	switch {
+	case sqltypes.IsUnsigned(t):
+		n, err := strconv.ParseUint(string(text), 10, 64)
+		return appendInteger(dst, t, n), err
+	case sqltypes.IsSigned(t):
+		n, err := strconv.ParseInt(string(text), 10, 64)
+		return appendInteger(dst, t, uint64(n)), err
+	case t == sqltypes.Float32:
+		f, err := strconv.ParseFloat(string(text), 64)
+		return binary.LittleEndian.AppendUint32(dst, math.Float32bits(float32(f))), err
+	case t == sqltypes.Float64:
+		f, err := strconv.ParseFloat(string(text), 64)
+		return binary.LittleEndian.AppendUint64(dst, math.Float64bits(f)), err
+	case t == sqltypes.Date, t == sqltypes.Datetime, t == sqltypes.Timestamp:
+		return appendDatetime(dst, text), nil
+	case t == sqltypes.Time:
+		return appendTime(dst, text), nil
+	}
+	return appendString(dst, text), nil
+}
