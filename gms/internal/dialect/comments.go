@@ -61,12 +61,12 @@ func (s *Scanner) skipComment() gap {
 	return kind
 }
 
-// resolveComments returns text with spaces in place of its conditional gaps.
+// ResolveComments returns text with spaces in place of its conditional gaps.
 // Every token but the first keeps its position, so that a position in either
 // text is good for the other. The first moves to the front, because
 // go-mysql-server trims a stored statement before it parses it again, yet
 // takes positions in the untrimmed one.
-func resolveComments(text string, o ast.ParserOptions) string {
+func ResolveComments(text string, o ast.ParserOptions) string {
 	if !strings.Contains(text, "/*!") && !strings.Contains(text, "/*M!") {
 		return text
 	}

@@ -118,7 +118,7 @@ func (g *gauge) add(t, previous Token, s *Scanner) {
 		g.closeFrame()
 	case r == block && !previous.Is("END"):
 		// IF and REPEAT are also functions.
-		if !t.isAny("IF", "REPEAT") || previous.isAny(";", ":", "BEGIN", "DO", "LOOP", "REPEAT") ||
+		if !t.IsAny("IF", "REPEAT") || previous.IsAny(";", ":", "BEGIN", "DO", "LOOP", "REPEAT") ||
 			lookUp(roles, previous) == branch && !g.isCase {
 			g.blocks++
 		}
@@ -128,7 +128,7 @@ func (g *gauge) add(t, previous Token, s *Scanner) {
 }
 
 func (g *gauge) end(previous, next Token) {
-	afterStatement := previous.isAny(";", "BEGIN")
+	afterStatement := previous.IsAny(";", "BEGIN")
 	switch {
 	case next.Is("CASE") && afterStatement:
 		g.closeFrame()

@@ -11,7 +11,7 @@ func respellToken(t Token, s *Scanner) (e edit, ok bool) {
 		if t.Is("N") && s.at(0) == '\'' {
 			text = " " // every literal is Unicode already
 		} else if !allBytes(t.Text, isPlainWordByte) {
-			text = quoteName(t.Text)
+			text = QuoteName(t.Text)
 			if s.at(0) == '`' {
 				text += " "
 			}
@@ -25,7 +25,7 @@ func respellToken(t Token, s *Scanner) (e edit, ok bool) {
 		}
 	case Variable:
 		if len(t.Text) > 1 && (t.Text[1] == '\'' || t.Text[1] == '"') {
-			text = "@" + quoteName(unquote(t.Text[1:], t.Text[1] == '\'' || !s.ansiQuotes)) + " "
+			text = "@" + QuoteName(unquote(t.Text[1:], t.Text[1] == '\'' || !s.ansiQuotes)) + " "
 		} else if isQuote(s.at(0)) {
 			text = t.Text + " " // or the quote is taken into the name
 		}
@@ -34,7 +34,7 @@ func respellToken(t Token, s *Scanner) (e edit, ok bool) {
 			return quoteHost(s)
 		}
 		// To MySQL, 1--1 is 2. To the stock tokenizer it is 1 and a comment, and so is 1//1.
-		if t.isAny("-", "/") && s.at(0) == t.Text[0] {
+		if t.IsAny("-", "/") && s.at(0) == t.Text[0] {
 			text = t.Text + " "
 		}
 	}
@@ -49,7 +49,7 @@ func quoteHost(s *Scanner) (e edit, ok bool) {
 	if !strings.Contains(host, ".") || isQuote(ahead.at(0)) {
 		return e, false
 	}
-	e = edit{from: s.pos, to: ahead.pos, text: quoteName(host)}
+	e = edit{from: s.pos, to: ahead.pos, text: QuoteName(host)}
 	*s = ahead
 	return e, true
 }

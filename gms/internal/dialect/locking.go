@@ -42,12 +42,12 @@ const (
 )
 
 func shareLock(e *editor) bool {
-	switch marked := "FOR UPDATE OF " + quoteName(shareMark); {
+	switch marked := "FOR UPDATE OF " + QuoteName(shareMark); {
 	case e.Accept("OF"):
 		e.replace(e.from, e.pos, marked+",")
-	case e.Peek().isAny("NOWAIT", "SKIP"):
+	case e.Peek().IsAny("NOWAIT", "SKIP"):
 		e.replace(e.from, e.pos, marked)
-	case e.Peek().isAny("@", "="): // a user named share
+	case e.Peek().IsAny("@", "="): // a user named share
 		return false
 	default:
 		e.replace(e.from, e.pos, "LOCK IN SHARE MODE")

@@ -47,7 +47,7 @@ func parse(ctx context.Context, query string, multi bool, o ast.ParserOptions) (
 	if multi {
 		text, end = firstStatement(query, o)
 	}
-	written := resolveComments(text, o)
+	written := ResolveComments(text, o)
 	if s := NewScanner(written, o); s.Next().Kind == End {
 		return nil, text, end, ast.ErrEmpty
 	}
@@ -83,7 +83,7 @@ func parse(ctx context.Context, query string, multi bool, o ast.ParserOptions) (
 func firstStatement(query string, o ast.ParserOptions) (text string, end int) {
 	s := NewScanner(query, o)
 	if !strings.Contains(query, ";") ||
-		s.acceptAny("CREATE", "ALTER") && objectOf(s).isAny("TRIGGER", "PROCEDURE", "FUNCTION", "EVENT") {
+		s.AcceptAny("CREATE", "ALTER") && objectOf(s).IsAny("TRIGGER", "PROCEDURE", "FUNCTION", "EVENT") {
 		return query, len(query)
 	}
 	for {

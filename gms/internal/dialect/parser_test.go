@@ -45,7 +45,7 @@ func TestLockingClausesReachTheTree(t *testing.T) {
 			respelled, _ := Respell(query, defaultMode)
 			for _, text := range []string{query, respelled} {
 				var got []Locking
-				visitPointers(reflect.ValueOf(mustParse(t, text)), map[any]bool{}, func(node any) {
+				Walk(mustParse(t, text), func(node any) {
 					if l, ok := node.(*ast.Lock); ok && LockingOf(l).Strength != NoLock {
 						got = append(got, LockingOf(l))
 					}

@@ -65,20 +65,20 @@ func (p step) accept(s *Scanner) bool {
 	t := s.Next()
 	switch p.choices[0] {
 	case "<name>":
-		return t.isName()
+		return t.IsName()
 	case "<number>":
 		return t.Kind == Number
 	case "<value>":
-		return t.isName() || t.Kind == Number || t.Kind == String
+		return t.IsName() || t.Kind == Number || t.Kind == String
 	case "<group>":
 		if !t.Is("(") {
 			return false
 		}
 		// Only flat groups are wanted, and that keeps a failed match short.
-		for t = s.Next(); !t.isAny("(", ")") && !t.endsStatement(); {
+		for t = s.Next(); !t.IsAny("(", ")") && !t.EndsStatement(); {
 			t = s.Next()
 		}
 		return t.Is(")")
 	}
-	return t.isAny(p.choices...) || t.Kind == Number && slices.Contains(p.choices, t.Text)
+	return t.IsAny(p.choices...) || t.Kind == Number && slices.Contains(p.choices, t.Text)
 }

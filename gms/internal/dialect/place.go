@@ -41,9 +41,9 @@ type tracker struct {
 
 // place returns the place of t, which s has just passed.
 func (k *tracker) place(t Token, s *Scanner) (p place) {
-	if k.previous.endsStatement() {
+	if k.previous.EndsStatement() {
 		p = outerStart | statementStart
-	} else if k.previous.isAny("BEGIN", "THEN", "ELSE") {
+	} else if k.previous.IsAny("BEGIN", "THEN", "ELSE") {
 		p = statementStart
 	}
 	previous := k.previous
@@ -68,7 +68,7 @@ func (k *tracker) place(t Token, s *Scanner) (p place) {
 	if k.depth == 0 {
 		p |= [...]place{createTable: tableTail, alterTable: alterClause, indexStatement: indexTail, routineHeader: 0}[k.statement]
 	}
-	if k.inList() && t.Pos > k.typePos && !previous.isAny("AFTER", "CONSTRAINT", "REFERENCES") {
+	if k.inList() && t.Pos > k.typePos && !previous.IsAny("AFTER", "CONSTRAINT", "REFERENCES") {
 		p |= k.item
 	}
 	switch {
@@ -99,7 +99,7 @@ func (k *tracker) noteKeyword(t Token, s Scanner) {
 	case t.Is("SELECT"):
 		k.statement = otherStatement
 	case t.Is("DECLARE"):
-		for s.Next().isName() && s.Accept(",") {
+		for s.Next().IsName() && s.Accept(",") {
 			continue
 		}
 		k.typePos = s.Peek().Pos
@@ -109,7 +109,7 @@ func (k *tracker) noteKeyword(t Token, s Scanner) {
 		k.typePos = s.Peek().Pos
 	case t.Is("CREATE"):
 		k.bodyPos = t.End()
-		if s.acceptAny("TEMPORARY", "UNIQUE", "FULLTEXT", "SPATIAL"); s.Accept("TABLE") {
+		if s.AcceptAny("TEMPORARY", "UNIQUE", "FULLTEXT", "SPATIAL"); s.Accept("TABLE") {
 			k.start(createTable, s)
 		} else if s.Accept("INDEX") {
 			k.start(indexStatement, s)
@@ -134,11 +134,11 @@ func (k *tracker) startItem(t Token, s Scanner) {
 	k.item, k.typePos = columnClause, 0
 	switch k.statement {
 	case routineHeader:
-		if k.item = parameterClause; t.isAny("IN", "OUT", "INOUT") {
+		if k.item = parameterClause; t.IsAny("IN", "OUT", "INOUT") {
 			t = s.Next()
 		}
 	case alterTable:
-		if !t.isAny("ADD", "MODIFY", "CHANGE") {
+		if !t.IsAny("ADD", "MODIFY", "CHANGE") {
 			k.item = 0
 			return
 		}
@@ -155,5 +155,5 @@ func (k *tracker) startItem(t Token, s Scanner) {
 }
 
 func startsKey(t Token) bool {
-	return t.isAny("CONSTRAINT", "PRIMARY", "UNIQUE", "FOREIGN", "KEY", "INDEX", "FULLTEXT", "SPATIAL", "CHECK")
+	return t.IsAny("CONSTRAINT", "PRIMARY", "UNIQUE", "FOREIGN", "KEY", "INDEX", "FULLTEXT", "SPATIAL", "CHECK")
 }

@@ -12,7 +12,7 @@ import (
 // will do. It keeps the placeholders and their order, and [Parser] reads the
 // result as it reads query. The error is for a query that is too deep.
 func Respell(query string, o ast.ParserOptions) (string, error) {
-	r, err := respell(resolveComments(query, o), o)
+	r, err := respell(ResolveComments(query, o), o)
 	return r.text, err
 }
 

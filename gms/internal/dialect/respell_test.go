@@ -119,7 +119,7 @@ func FuzzDialect(f *testing.F) {
 		for _, token := range tokensOf(query, o) {
 			token.Value()
 		}
-		if resolved := resolveComments(query, o); len(resolved) != len(query) {
+		if resolved := ResolveComments(query, o); len(resolved) != len(query) {
 			t.Fatalf("resolving comments changes the length: %q", resolved)
 		}
 		tree, text, end, err := parse(t.Context(), query, true, o)

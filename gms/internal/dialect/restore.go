@@ -1,7 +1,6 @@
 package dialect
 
 import (
-	"reflect"
 	"strings"
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
@@ -10,7 +9,7 @@ import (
 // restore makes a tree that was parsed from r.text describe written, the text
 // that r was made from.
 func (r respelling) restore(tree ast.Statement, written string) {
-	visitPointers(reflect.ValueOf(tree), map[any]bool{}, func(node any) {
+	Walk(tree, func(node any) {
 		switch node := node.(type) {
 		case *ast.Lock:
 			unmark(node)
@@ -59,33 +58,6 @@ func (r respelling) restoreHeadings(tree ast.Statement) {
 			if column, ok := column.(*ast.AliasedExpr); ok {
 				r.restoreHeading(column, r.text)
 			}
-		}
-	}
-}
-
-// visitPointers calls fn once for each pointer under v. The parser's own Walk
-// will not do: it passes over some subtrees, such as the bodies of triggers.
-func visitPointers(v reflect.Value, seen map[any]bool, fn func(any)) {
-	switch v.Kind() {
-	case reflect.Pointer:
-		if v.IsNil() || !v.CanInterface() || v.Type() == reflect.TypeFor[*ast.SQLVal]() || seen[v.Interface()] {
-			return
-		}
-		seen[v.Interface()] = true
-		fn(v.Interface())
-		fallthrough
-	case reflect.Interface:
-		visitPointers(v.Elem(), seen, fn)
-	case reflect.Struct:
-		for i := range v.NumField() {
-			visitPointers(v.Field(i), seen, fn)
-		}
-	case reflect.Slice:
-		if v.Type().Elem().Kind() == reflect.Uint8 {
-			return
-		}
-		for i := range v.Len() {
-			visitPointers(v.Index(i), seen, fn)
 		}
 	}
 }

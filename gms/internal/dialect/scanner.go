@@ -41,6 +41,12 @@ func (s *Scanner) Peek() Token {
 	return ahead.Next()
 }
 
+// Pos returns the position just after the last token passed.
+func (s *Scanner) Pos() int { return s.pos }
+
+// Since returns the text from a position up to Pos.
+func (s *Scanner) Since(from int) string { return s.text[min(from, s.pos):s.pos] }
+
 // Accept passes the next tokens if they are these keywords or symbols, and
 // otherwise passes none.
 func (s *Scanner) Accept(words ...string) bool {
@@ -54,31 +60,52 @@ func (s *Scanner) Accept(words ...string) bool {
 	return true
 }
 
-// acceptAny passes the next token if it is one of these.
-func (s *Scanner) acceptAny(words ...string) bool {
+// AcceptAny passes the next token if it is one of these.
+func (s *Scanner) AcceptAny(words ...string) bool {
 	ahead := *s
-	if !ahead.Next().isAny(words...) {
+	if !ahead.Next().IsAny(words...) {
 		return false
 	}
 	*s = ahead
 	return true
 }
 
-// acceptName passes a name, which may be qualified.
-func (s *Scanner) acceptName() bool {
-	for s.Peek().isName() {
-		if s.Next(); !s.Accept(".") {
-			return true
+// QualifiedName passes a name, and the database's that may come before it.
+func (s *Scanner) QualifiedName() (database, name string, ok bool) {
+	for s.Peek().IsName() {
+		if name = s.Next().Value(); database != "" || !s.Accept(".") {
+			return database, name, true
 		}
+		database = name
 	}
-	return false
+	return "", "", false
 }
 
-// closeGroup passes the parenthesis that closes the one just passed, and returns it.
-func (s *Scanner) closeGroup() (closer Token, ok bool) {
+func (s *Scanner) acceptName() bool {
+	_, _, ok := s.QualifiedName()
+	return ok
+}
+
+// Account passes user@host or CURRENT_USER. The user is empty for the latter.
+func (s *Scanner) Account() (user, host string) {
+	if s.Accept("CURRENT_USER") {
+		s.Accept("(", ")")
+		return "", ""
+	}
+	if user = s.Next().Value(); !s.Accept("@") {
+		return user, "%"
+	}
+	if start := s.pos; s.run(func(c byte) bool { return isWordByte(c) || c == '.' }) > 0 {
+		return user, s.Since(start)
+	}
+	return user, s.Next().Value()
+}
+
+// CloseGroup passes the parenthesis that closes the one just passed, and returns it.
+func (s *Scanner) CloseGroup() (closer Token, ok bool) {
 	for depth := 1; depth > 0; {
 		switch closer = s.Next(); {
-		case closer.endsStatement():
+		case closer.EndsStatement():
 			return closer, false
 		case closer.Is("("):
 			depth++

@@ -10,7 +10,7 @@ const discarded = "@`hamal discarded`"
 
 // do turns DO a, b into SET discarded = a, discarded = b.
 func do(e *editor) bool {
-	if next := e.Peek(); next.Kind == Symbol && !next.isAny("(", "?") {
+	if next := e.Peek(); next.Kind == Symbol && !next.IsAny("(", "?") {
 		return false // a column named do, after THEN
 	}
 	e.replace(e.from, e.pos, "SET "+discarded+" =")
@@ -29,9 +29,9 @@ func addColumns(e *editor) bool {
 
 // eachComma passes a list, up to the end of its statement or parentheses.
 func (e *editor) eachComma(fn func(Token)) {
-	for next := e.Peek(); !next.endsStatement() && !next.Is(")"); next = e.Peek() {
+	for next := e.Peek(); !next.EndsStatement() && !next.Is(")"); next = e.Peek() {
 		if e.Next(); next.Is("(") {
-			e.closeGroup()
+			e.CloseGroup()
 		} else if next.Is(",") {
 			fn(next)
 		}
@@ -41,9 +41,9 @@ func (e *editor) eachComma(fn func(Token)) {
 // wholeGroup drops parentheses that hold all the rest of the statement.
 func wholeGroup(e *editor) bool {
 	e.replace(e.from, e.pos, "")
-	closer, ok := e.closeGroup()
+	closer, ok := e.CloseGroup()
 	e.replace(closer.Pos, closer.End(), "")
-	return ok && e.Peek().endsStatement()
+	return ok && e.Peek().EndsStatement()
 }
 
 // aliasedDelete turns DELETE FROM t AS a into DELETE a FROM t AS a.
@@ -53,7 +53,7 @@ func aliasedDelete(e *editor) bool {
 	}
 	alias := e.Next()
 	e.replace(e.from, e.from, alias.Text)
-	return alias.isName()
+	return alias.IsName()
 }
 
 // alterView turns ALTER VIEW into CREATE OR REPLACE VIEW.
@@ -70,12 +70,7 @@ func objectOf(s Scanner) Token {
 		s.Next()
 	}
 	if s.Accept("DEFINER", "=") {
-		s.Next()
-		if s.Accept("(", ")"); s.Accept("@") {
-			if s.run(func(c byte) bool { return isWordByte(c) || c == '.' }) == 0 {
-				s.Next()
-			}
-		}
+		s.Account()
 	}
 	if s.Accept("SQL", "SECURITY") {
 		s.Next()
@@ -104,13 +99,13 @@ func sizedBlob(e *editor) bool {
 // partitioning drops a PARTITION BY clause. The stock parser reads only some of
 // its forms, and go-mysql-server ignores them all.
 func partitioning(e *editor) bool {
-	for next := e.Peek(); !next.endsStatement() && !next.isAny("AS", "SELECT", "IGNORE", "REPLACE", "WITH"); next = e.Peek() {
+	for next := e.Peek(); !next.EndsStatement() && !next.IsAny("AS", "SELECT", "IGNORE", "REPLACE", "WITH"); next = e.Peek() {
 		ahead := e.Scanner
-		if ahead.Accept("(") && ahead.acceptAny("SELECT", "WITH") {
+		if ahead.Accept("(") && ahead.AcceptAny("SELECT", "WITH") {
 			break
 		}
 		if e.Next(); next.Is("(") {
-			if _, ok := e.closeGroup(); !ok {
+			if _, ok := e.CloseGroup(); !ok {
 				return false
 			}
 		}

@@ -39,7 +39,8 @@ func (t Token) Is(word string) bool {
 	return (t.Kind == Word || t.Kind == Symbol) && len(t.Text) == len(word) && strings.EqualFold(t.Text, word)
 }
 
-func (t Token) isAny(words ...string) bool {
+// IsAny reports whether the token Is one of these.
+func (t Token) IsAny(words ...string) bool {
 	for _, word := range words {
 		if t.Is(word) {
 			return true
@@ -48,9 +49,11 @@ func (t Token) isAny(words ...string) bool {
 	return false
 }
 
-func (t Token) isName() bool { return t.Kind == Word || t.Kind == QuotedName }
+// IsName reports whether the token could be a name.
+func (t Token) IsName() bool { return t.Kind == Word || t.Kind == QuotedName }
 
-func (t Token) endsStatement() bool { return t.Kind == End || t.Is(";") }
+// EndsStatement reports whether the token is a semicolon or the end of the text.
+func (t Token) EndsStatement() bool { return t.Kind == End || t.Is(";") }
 
 // Value returns what a String or QuotedName says, or the bytes of a Binary.
 // For other tokens it is the text.
@@ -90,7 +93,13 @@ func unquote(text string, escapes bool) string {
 	return value.String()
 }
 
-func quoteName(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }
+// QuoteName returns name in backticks.
+func QuoteName(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }
+
+// QuoteString returns a literal that says text.
+func QuoteString(text string) string {
+	return "'" + strings.NewReplacer(`\`, `\\`, "'", "''").Replace(text) + "'"
+}
 
 // maxKeyword is longer than any word that this package looks for.
 const maxKeyword = 32
