@@ -1,0 +1,8 @@
+//go:build !linux
+
+package daemon
+
+import "os/exec"
+
+// dieWithParent does nothing: only Linux can signal an orphan.
+func dieWithParent(*exec.Cmd) {}
