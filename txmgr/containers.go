@@ -111,6 +111,9 @@ func (t *Tx) DropContainer(id page.ContainerID) error {
 	return nil
 }
 
+// Drops reports whether the transaction has dropped a container.
+func (t *Tx) Drops(id page.ContainerID) bool { return slices.Contains(t.drops, id) }
+
 // appendRemoval logs t.buf, a record that ends some containers.
 func (t *Tx) appendRemoval(ids []page.ContainerID, undoNext wal.LSN, release int64) (wal.LSN, error) {
 	if len(ids) == 0 {

@@ -126,7 +126,7 @@ func (t *Tx) IntendRows(heap page.ContainerID, mode lock.Mode) *lock.Wait {
 // succeeds, ReleaseRow can take the request back.
 func (t *Tx) RequestRow(row lock.Name, writer TxID, mode lock.Mode, d lock.Duration) (counted bool, w *lock.Wait) {
 	held := t.locksOn(row.Container)
-	if writer == t.id && writer != 0 || held.allRows.Covers(mode) || held.table.Covers(mode) {
+	if t.Is(writer) || held.allRows.Covers(mode) || held.table.Covers(mode) {
 		return false, nil
 	}
 	t.exposeLock(row, writer)
@@ -148,7 +148,7 @@ func (t *Tx) ReleaseRow(row lock.Name) {
 // RequestWrite asks to change a row, under the exclusive latch of its page. The
 // lock will be implicit, so the lock manager is involved only if it already was.
 func (t *Tx) RequestWrite(row lock.Name, writer TxID) *lock.Wait {
-	if writer == t.id && writer != 0 {
+	if t.Is(writer) {
 		return nil
 	}
 	t.exposeLock(row, writer)

@@ -89,3 +89,12 @@ func (m *Manager) WithoutPurge(fn func()) {
 	defer m.purgeMu.Unlock()
 	fn()
 }
+
+// Settled returns an LSN such that no garbage made before it should be left. It
+// is zero unless purge has caught up, since an undo can bring old garbage back.
+func (m *Manager) Settled() wal.LSN {
+	if purged := wal.LSN(m.purged.Load()); purged == m.cfg.Log.End() {
+		return purged
+	}
+	return 0
+}

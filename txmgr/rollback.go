@@ -23,6 +23,9 @@ func (t *Tx) Savepoint() Savepoint {
 	return Savepoint{t.last, t.owner.Mark(), t.owner.Work.Load(), len(t.drops), len(t.onCommit)}
 }
 
+// Written returns a savepoint that serves only to make a View, and costs less.
+func (t *Tx) Written() Savepoint { return Savepoint{last: t.last} }
+
 // UndoTo takes back the changes made since a savepoint, and keeps the locks.
 func (t *Tx) UndoTo(sp Savepoint) error {
 	if err := t.Err(); err != nil {

@@ -64,6 +64,9 @@ func (t *Tx) Serial() uint64 { return t.owner.ID }
 // Wrote reports whether the transaction has changed anything.
 func (t *Tx) Wrote() bool { return t.id != 0 }
 
+// Is reports whether an id is this transaction's.
+func (t *Tx) Is(id TxID) bool { return id == t.id && id != 0 }
+
 // Err says why the transaction can do no more work, or is nil.
 func (t *Tx) Err() error {
 	if t.state != active {

@@ -95,7 +95,7 @@ func (t *Tx) Committed(before *Savepoint, fn func(View) error) error {
 
 // Sees is the whole visibility rule.
 func (v View) Sees(s Stamp) bool {
-	if s.Tx == v.tx.id && s.Tx != 0 {
+	if v.tx.Is(s.Tx) {
 		return s.LSN <= v.own
 	}
 	return v.snap == nil || v.snap.sees(s.Tx)

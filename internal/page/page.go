@@ -83,3 +83,16 @@ func (p *Page) Seal() { binary.LittleEndian.PutUint32(p[:], crc32.Checksum(p[4:]
 func (p *Page) Intact() bool {
 	return binary.LittleEndian.Uint32(p[:]) == crc32.Checksum(p[4:], castagnoli)
 }
+
+// A Location is a tuple's address in its heap: a page and a slot, in 48 bits.
+// Page 0 holds no tuples, so zero is no location.
+type Location uint64
+
+// Locate returns the location of a slot.
+func Locate(n Number, slot int) Location { return Location(n)<<16 | Location(slot) }
+
+// Page returns the page's number.
+func (l Location) Page() Number { return Number(l >> 16) }
+
+// Slot returns the slot's number.
+func (l Location) Slot() int { return int(l & 0xffff) }

@@ -1,0 +1,56 @@
+package engine
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+
+	"github.com/sirupsen/logrus"
+
+	"github.com/hamaldb/hamal/bufferpool"
+	"github.com/hamaldb/hamal/internal/page"
+	"github.com/hamaldb/hamal/internal/vfs"
+)
+
+// Options are the settings of a store. The zero value is good.
+type Options struct {
+	// BufferPool is how many bytes of pages to keep in memory: 256 MiB by
+	// default, and at least 256 KiB. It is allocated as it is used.
+	BufferPool int64
+	// RelaxedDurability lets Commit return before the transaction is on disk. A
+	// crash can then lose the last second's transactions, each one whole.
+	RelaxedDurability bool
+	// SnapshotLogLimit is how many bytes of log a snapshot may hold back before
+	// its reads fail with ErrSnapshotTooOld: 16 GiB by default.
+	SnapshotLogLimit int64
+	// LogFileSize is the size of one log file: 16 MiB by default, and at least
+	// 64 KiB. A checkpoint is taken after every three. It counts only when the
+	// store is created.
+	LogFileSize int64
+	// Logger hears of recovery and of faults. By default nobody does.
+	Logger logrus.FieldLogger
+	// FS is for Hamal's own packages, which can run a store in memory. Leave it nil.
+	FS vfs.FS
+}
+
+func (o Options) complete() (Options, error) {
+	logFileSize := int64(16 << 20)
+	if o.FS == nil {
+		o.FS = vfs.OS{}
+	} else if _, inMemory := o.FS.(*vfs.Mem); inMemory {
+		logFileSize = 256 << 10
+	}
+	if o.Logger == nil {
+		o.Logger = &logrus.Logger{Out: io.Discard, Formatter: new(logrus.TextFormatter)}
+	}
+	o.BufferPool = cmp.Or(o.BufferPool, 256<<20)
+	o.SnapshotLogLimit = cmp.Or(o.SnapshotLogLimit, 16<<30)
+	o.LogFileSize = cmp.Or(o.LogFileSize, logFileSize)
+	if least := int64(bufferpool.MinPages * page.Size); o.BufferPool < least {
+		return o, ErrInvalid.About(fmt.Sprintf("the buffer pool needs at least %d KiB", least>>10))
+	}
+	if o.SnapshotLogLimit < 0 {
+		return o, ErrInvalid.About("the snapshot log limit is negative")
+	}
+	return o, nil
+}
