@@ -62,7 +62,7 @@ func tables() []string {
 
 func (s *script) addCustomers(w, d int) {
 	for c := 1; c <= customers; c++ {
-		name, credit := lastName(c-1), "GC"
+		name, credit := lastName((c-1)%lastNames), "GC"
 		if c > lastNames {
 			name = s.lastName()
 		}
