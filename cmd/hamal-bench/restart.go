@@ -25,7 +25,9 @@ func (w restart) drive(ctx context.Context, s *daemon.Server, threads, seconds i
 	case <-time.After(time.Duration(seconds) * time.Second):
 	}
 	s.Kill()
-	<-ended // with an error, having lost its connections
+	if <-ended == nil {
+		return sample{}, errors.New("the load did not notice the kill")
+	}
 
 	got, err := timeTask(func() error {
 		if err := s.Start(ctx); err != nil {
