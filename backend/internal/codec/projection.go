@@ -25,7 +25,7 @@ type pick struct{ field, place int }
 func (l *Layout) Project(columns []int) *Projection {
 	p := &Projection{layout: l, width: len(columns)}
 	for place, column := range columns {
-		p.add(column, place)
+		p.picks = append(p.picks, pick{field: column, place: place})
 	}
 	return p.sorted()
 }
@@ -33,20 +33,11 @@ func (l *Layout) Project(columns []int) *Projection {
 // Sparse returns the projection whose rows have the table's full width, with
 // nil in all but the given columns.
 func (l *Layout) Sparse(columns []int) *Projection {
-	p := &Projection{layout: l, width: l.width}
+	p := &Projection{layout: l, width: len(l.fields)}
 	for _, column := range columns {
-		p.add(column, column)
+		p.picks = append(p.picks, pick{field: column, place: column})
 	}
 	return p.sorted()
-}
-
-func (p *Projection) add(column, place int) {
-	i, stored := slices.BinarySearchFunc(p.layout.fields, column, func(f field, column int) int {
-		return cmp.Compare(f.column, column)
-	})
-	if stored {
-		p.picks = append(p.picks, pick{field: i, place: place})
-	}
 }
 
 func (p *Projection) sorted() *Projection {
@@ -63,7 +54,7 @@ func (p *Projection) Decode(tuple []byte) (sql.Row, error) {
 	return row, nil
 }
 
-// DecodeInto is Decode into the start of row. It sets only the places of stored columns.
+// DecodeInto is Decode into the start of row. It sets only the places of its columns.
 func (p *Projection) DecodeInto(row sql.Row, tuple []byte) error {
 	r, ok := newFieldReader(tuple)
 	if !ok {

@@ -24,8 +24,6 @@ const (
 // A Column is what a Layout needs to know of one column.
 type Column struct {
 	Type sql.Type
-	// Virtual columns are computed on reading. They are not stored, and decode as nil.
-	Virtual bool
 	// Added is what the rows that are older than the column hold in it, as
 	// given by EncodeValue. Empty means NULL.
 	Added []byte
@@ -38,31 +36,26 @@ type Column struct {
 // change to the columns needs the rows rewritten.
 type Layout struct {
 	fields []field
-	width  int // columns, virtual ones included
 	whole  *Projection
 }
 
-// A field is a stored column.
+// A field is a column as it is stored.
 type field struct {
 	domain
-	column int
-	added  []byte
+	added []byte
 }
 
 // NewLayout returns the layout of rows with these columns.
 func NewLayout(columns []Column) (*Layout, error) {
-	l := &Layout{width: len(columns)}
+	l := new(Layout)
 	all := make([]int, len(columns))
 	for i, c := range columns {
 		all[i] = i
-		if c.Virtual {
-			continue
-		}
 		d, err := newDomain(c.Type)
 		if err != nil {
 			return nil, err
 		}
-		l.fields = append(l.fields, field{domain: d, column: i, added: c.Added})
+		l.fields = append(l.fields, field{domain: d, added: c.Added})
 	}
 	l.whole = l.Project(all)
 	return l, nil
@@ -82,14 +75,14 @@ func (l *Layout) Decode(tuple []byte) (sql.Row, error) { return l.whole.Decode(t
 
 // Append appends the stored form of row, which has a value for every column.
 func (l *Layout) Append(ctx context.Context, dst []byte, row sql.Row) ([]byte, error) {
-	if len(row) != l.width {
-		return nil, errcode.Invalid.About(fmt.Sprintf("a row of %d values for %d columns", len(row), l.width))
+	if len(row) != len(l.fields) {
+		return nil, errcode.Invalid.About(fmt.Sprintf("a row of %d values for %d columns", len(row), len(l.fields)))
 	}
 	var long []longValue
 	dst = wire.AppendUint(dst, len(l.fields))
 	for i := range l.fields {
 		f := &l.fields[i]
-		v, err := f.admit(ctx, row[f.column])
+		v, err := f.admit(ctx, row[i])
 		if err != nil {
 			return nil, err
 		}

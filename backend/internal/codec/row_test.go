@@ -35,12 +35,9 @@ func TestRowsRoundTripThroughAnyProjection(t *testing.T) {
 		old := between(t, 0, len(of)) // the columns from here on were added later
 		columns, want := make([]Column, len(of)), row.Copy()
 		for i, typ := range of {
-			columns[i] = Column{Type: typ, Virtual: between(t, 0, 9) == 9}
+			columns[i] = Column{Type: typ}
 			if i >= old {
 				columns[i].Added = must(EncodeValue(ctx, typ, row[i]))
-			}
-			if columns[i].Virtual {
-				want[i] = nil
 			}
 		}
 		tuple := must(must(NewLayout(columns[:old])).Append(ctx, []byte("kept"), row[:old]))[len("kept"):]

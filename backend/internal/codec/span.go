@@ -3,7 +3,6 @@ package codec
 import (
 	"bytes"
 	"context"
-	"math"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -16,7 +15,7 @@ type Span struct {
 	From, To []byte
 	// Empty says that nothing can match. The other fields then mean nothing.
 	Empty bool
-	// Exact says that everything inside matches. Otherwise, ask Key.Matches.
+	// Exact says that everything inside matches. Otherwise, ask a Matcher.
 	Exact bool
 	// Point says that every part has one value, and that none is NULL.
 	Point bool
@@ -166,31 +165,4 @@ func (k *Key) Spans(ctx context.Context, ranges []sql.MySQLRange) ([]Span, error
 		last.Exact, last.Point = last.Exact && s.Exact, last.Point && s.Point
 	}
 	return joined, nil
-}
-
-// Matches reports whether row lies in r, judging by whole values, not prefixes.
-func (k *Key) Matches(ctx context.Context, r sql.MySQLRange, row sql.Row) (bool, error) {
-	if len(r) > len(k.parts) {
-		return false, k.tooMany(len(r))
-	}
-	for i, column := range r {
-		p := k.parts[i]
-		p.length, p.truncates = math.MaxInt32, false
-		in, err := p.interval(ctx, column)
-		if err != nil || in.empty() {
-			return false, err
-		}
-		if in.whole() {
-			continue
-		}
-		v, err := p.admit(ctx, row[p.column])
-		if err != nil {
-			return false, err
-		}
-		value := p.append(nil, v)
-		if in.low.compare(cut{part: value}) > 0 || in.high.compare(cut{part: value, after: true}) < 0 {
-			return false, nil
-		}
-	}
-	return true, nil
 }

@@ -83,7 +83,7 @@ func TestSpansHoldWhatTheirRangesMatch(t *testing.T) {
 				for _, r := range ranges {
 					want, s := inRange(r, of, row), must(k.Span(ctx, r))
 					matches = matches || want
-					if must(k.Matches(ctx, r, row)) != want || want && !s.holds(key) || s.Exact && s.holds(key) && !want {
+					if must(must(k.Matcher(ctx, []sql.MySQLRange{r})).Matches(ctx, row)) != want || want && !s.holds(key) || s.Exact && s.holds(key) && !want {
 						t.Fatalf("%#v, key %x, in %v: want %v; span %+v", row, key, r, want, s)
 					}
 					if s.Point && s.holds(key) && (!bytes.Equal(s.From, encode(k, row...)) || slices.Contains(row, nil)) {

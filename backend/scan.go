@@ -1,0 +1,256 @@
+package backend
+
+import (
+	"context"
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/hamaldb/hamal/backend/internal/codec"
+	"github.com/hamaldb/hamal/engine"
+)
+
+// A Reader reads some columns of a table through one index. It is safe for
+// concurrent use, and worth keeping for as long as its Table is current.
+type Reader struct {
+	index      *Index
+	columns    []int
+	projection *codec.Projection
+	covered    bool
+}
+
+// Reader returns the reader whose rows hold these columns, in this order. Nil
+// means all of them. The index must have a tree.
+func (x *Index) Reader(columns []int) *Reader {
+	r := &Reader{index: x, columns: columns, projection: x.table.whole}
+	if columns == nil {
+		r.columns = x.table.allColumns()
+	} else {
+		r.projection = x.table.layout.Project(columns)
+	}
+	r.covered = x.Covers(r.columns)
+	return r
+}
+
+// Reading says how a scan treats the rows that it meets.
+type Reading struct {
+	// Lock is NoLock to read the snapshot. Any other reads the newest versions.
+	Lock     engine.LockMode
+	OnLocked engine.OnLocked
+	// Filter, if set, refuses rows. At READ COMMITTED their locks are freed.
+	Filter func(sql.Row) (bool, error)
+	// SemiConsistent asks Filter about a locked row's last committed version, and
+	// waits only if that matches.
+	SemiConsistent bool
+}
+
+// A Scan says which rows to read, and how.
+type Scan struct {
+	Reading
+	// Ranges are over the index's KeyColumns, and may overlap. Nil means all rows.
+	Ranges  []sql.MySQLRange
+	Reverse bool
+	// Before hides the transaction's own later writes. Nil is the start of the scan.
+	Before *engine.Savepoint
+}
+
+// A Cursor is a scan under way. It must be closed.
+type Cursor struct {
+	*Reader
+	tx      *Tx
+	scan    Scan
+	start   engine.Savepoint
+	spans   []codec.Span // still to be read
+	unique  bool         // a point is one row
+	keyOnly bool
+
+	inner   *engine.Cursor // nil between spans
+	exact   bool           // of its span
+	matcher *codec.Matcher // if any span is not exact
+	keyRow  sql.Row        // as wide as the table
+}
+
+// Scan starts a scan.
+func (r *Reader) Scan(ctx context.Context, tx *Tx, s Scan) (*Cursor, error) {
+	x := r.index
+	intent := engine.IntentShare
+	if s.Lock == engine.Exclusive {
+		intent = engine.IntentExclusive
+	}
+	if err := tx.Lock(x.table, intent); err != nil {
+		return nil, err
+	}
+	c := &Cursor{Reader: r, tx: tx, scan: s, keyOnly: r.covered && s.Lock == engine.NoLock}
+	if err := c.plan(ctx); err != nil {
+		return nil, err
+	}
+	if s.Before == nil && len(c.spans) > 1 {
+		c.start = tx.tx.Savepoint()
+		c.scan.Before = &c.start
+	}
+	return c, nil
+}
+
+// plan turns the ranges into spans.
+func (c *Cursor) plan(ctx context.Context) (err error) {
+	x, ranges := c.index, c.scan.Ranges
+	switch {
+	case ranges == nil:
+		c.spans = []codec.Span{{Exact: true}}
+		return nil
+	case x.Kind == Spatial:
+		c.spans = cellSpans(ranges)
+		return nil
+	}
+	key := x.own
+	if slices.ContainsFunc(ranges, func(r sql.MySQLRange) bool { return len(r) > len(x.Parts) }) {
+		key = x.whole
+	}
+	if c.spans, err = key.Spans(ctx, ranges); err != nil {
+		return err
+	}
+	if c.unique = x.IsUnique(); c.scan.Reverse {
+		slices.Reverse(c.spans)
+	}
+	if slices.ContainsFunc(c.spans, func(s codec.Span) bool { return !s.Exact }) {
+		c.keyOnly = c.keyOnly && x.Covers(x.columns)
+		c.matcher, err = key.Matcher(ctx, ranges)
+	}
+	return err
+}
+
+// Next returns the next row, which is the caller's to keep, or io.EOF.
+func (c *Cursor) Next(ctx context.Context) (sql.Row, error) {
+	for passed := 1; ; passed++ {
+		if err := c.advance(); err != nil {
+			return nil, err
+		}
+		row, err := c.current(ctx)
+		if row != nil || err != nil {
+			return row, err
+		}
+		if c.inner.Reject(); passed%1024 == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+	}
+}
+
+func (c *Cursor) advance() error {
+	for c.inner == nil || !c.inner.Next() {
+		if c.inner != nil {
+			if err := c.inner.Err(); err != nil {
+				return err
+			}
+			c.inner.Close()
+			c.inner = nil
+		}
+		if len(c.spans) == 0 {
+			return io.EOF
+		}
+		c.openSpan(c.spans[0])
+		c.spans = c.spans[1:]
+	}
+	return nil
+}
+
+func (c *Cursor) openSpan(s codec.Span) {
+	o := engine.ScanOptions{
+		From: s.From, To: s.To, Reverse: c.scan.Reverse, Before: c.scan.Before,
+		Lock: c.scan.Lock, OnLocked: c.scan.OnLocked, Unique: s.Point && c.unique, KeysOnly: c.keyOnly,
+	}
+	if c.scan.SemiConsistent && c.scan.Filter != nil {
+		o.Worth = c.worth
+	}
+	c.inner, c.exact = c.index.tree.Scan(c.tx.tx, o), s.Exact
+}
+
+func (c *Cursor) worth(tuple []byte) (bool, error) {
+	row, err := c.index.table.decode(c.projection, tuple)
+	if err != nil {
+		return false, err
+	}
+	return c.scan.Filter(row)
+}
+
+// current returns the row at the cursor, or nil if it is not wanted.
+func (c *Cursor) current(ctx context.Context) (row sql.Row, err error) {
+	t := c.index.table
+	if !c.exact || c.keyOnly && len(c.columns) > 0 {
+		if err := c.readKeyColumns(); err != nil {
+			return nil, err
+		}
+	}
+	if !c.exact {
+		if matches, err := c.matcher.Matches(ctx, c.keyRow); !matches {
+			return nil, err
+		}
+	}
+	if c.keyOnly {
+		row = make(sql.Row, len(c.columns))
+		for i, column := range c.columns {
+			row[i] = c.keyRow[column]
+		}
+	} else if row, err = t.decode(c.projection, c.inner.Tuple()); err != nil {
+		return nil, err
+	}
+	if c.scan.Filter != nil {
+		if wanted, err := c.scan.Filter(row); !wanted || err != nil {
+			return nil, err
+		}
+	}
+	return row, nil
+}
+
+func (c *Cursor) readKeyColumns() (err error) {
+	t := c.index.table
+	if c.keyRow == nil {
+		c.keyRow = make(sql.Row, len(t.def.Columns))
+	}
+	if c.keyOnly {
+		_, err = c.index.whole.Decode(c.keyRow, c.inner.Key())
+		return err
+	}
+	_, encoded := t.split(c.inner.Tuple())
+	return t.keyed.DecodeInto(c.keyRow, encoded)
+}
+
+// A Record is a stored row that its transaction has locked, to update or delete.
+type Record struct {
+	at    engine.Location
+	tuple []byte
+}
+
+// Record returns the row that Next last returned, in a scan that locks. It is
+// valid until the next call of Next.
+func (c *Cursor) Record() Record { return Record{c.inner.Location(), c.inner.Tuple()} }
+
+// Close ends the scan.
+func (c *Cursor) Close() {
+	if c.inner != nil {
+		c.inner.Close()
+	}
+	c.inner, c.spans = nil, nil
+}
+
+// Each calls fn with every row of the transaction's snapshot.
+func (r *Reader) Each(ctx context.Context, tx *Tx, fn func(sql.Row) error) error {
+	c, err := r.Scan(ctx, tx, Scan{})
+	if err != nil {
+		return err
+	}
+	defer c.Close()
+	for ctx.Err() == nil {
+		row, err := c.Next(ctx)
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		if err := fn(row); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}

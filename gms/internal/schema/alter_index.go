@@ -1,0 +1,167 @@
+package schema
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/hamaldb/hamal/backend"
+)
+
+const primaryName = "PRIMARY"
+
+var (
+	_ sql.IndexBuildingTable       = (*Table)(nil)
+	_ sql.PrimaryKeyAlterableTable = (*Table)(nil)
+)
+
+func storedParts(d *backend.Definition, columns []sql.IndexColumn) ([]backend.Part, error) {
+	parts := make([]backend.Part, len(columns))
+	for i, c := range columns {
+		at := d.ColumnAt(c.Name)
+		if at < 0 {
+			return nil, sql.ErrKeyColumnDoesNotExist.New(c.Name)
+		}
+		parts[i] = backend.Part{Column: d.Columns[at].Name, Prefix: int(c.Length)}
+	}
+	return parts, nil
+}
+
+func hasPrimaryKey(d *backend.Definition) bool {
+	return len(d.Indexes) > 0 && d.Indexes[0].Kind == backend.Primary
+}
+
+func addPrimaryKey(d *backend.Definition, columns []sql.IndexColumn, comment string) error {
+	if hasPrimaryKey(d) {
+		return sql.ErrMultiplePrimaryKeysDefined.New()
+	}
+	parts, err := storedParts(d, columns)
+	for _, p := range parts {
+		d.Columns[d.ColumnAt(p.Column)].Nullable = false
+	}
+	d.Indexes = slices.Insert(d.Indexes, 0, backend.IndexDefinition{Name: primaryName, Kind: backend.Primary, Parts: parts, Comment: backend.Text(comment)})
+	return err
+}
+
+func dropPrimaryKey(d *backend.Definition) error {
+	if !hasPrimaryKey(d) {
+		return sql.ErrCantDropFieldOrKey.New(primaryName)
+	}
+	d.Indexes = d.Indexes[1:]
+	return nil
+}
+
+// CreatePrimaryKey implements sql.PrimaryKeyAlterableTable.
+func (t *Table) CreatePrimaryKey(ctx *sql.Context, columns []sql.IndexColumn) error {
+	return t.rebuild(ctx, func(d *backend.Definition) error { return addPrimaryKey(d, columns, "") })
+}
+
+// DropPrimaryKey implements sql.PrimaryKeyAlterableTable.
+func (t *Table) DropPrimaryKey(ctx *sql.Context) error { return t.rebuild(ctx, dropPrimaryKey) }
+
+func kindOf(constraint sql.IndexConstraint) backend.IndexKind {
+	switch constraint {
+	case sql.IndexConstraint_Unique:
+		return backend.Unique
+	case sql.IndexConstraint_Spatial:
+		return backend.Spatial
+	case sql.IndexConstraint_Fulltext:
+		return backend.FullText
+	case sql.IndexConstraint_Vector:
+		return backend.Vector
+	}
+	return backend.Plain
+}
+
+// CreateIndex implements sql.IndexAlterableTable. The index is whole when it returns.
+func (t *Table) CreateIndex(ctx *sql.Context, def sql.IndexDef) error {
+	if def.IsPrimary() {
+		return t.CreatePrimaryKey(ctx, def.Columns)
+	}
+	return t.createIndex(ctx, def, backend.Words{})
+}
+
+func (t *Table) createIndex(ctx *sql.Context, def sql.IndexDef, words backend.Words) error {
+	if def.Predicate != nil {
+		return sql.ErrUnsupportedFeature.New("partial indexes")
+	}
+	return t.alter(ctx, func(d *backend.Definition) error {
+		if err := checkIndexName(d, def.Name); err != nil {
+			return err
+		}
+		parts, err := storedParts(d, def.Columns)
+		d.Indexes = append(d.Indexes, backend.IndexDefinition{
+			Name: def.Name, Kind: kindOf(def.Constraint), Parts: parts, Comment: backend.Text(def.Comment), Words: words,
+		})
+		return err
+	})
+}
+
+func checkIndexName(d *backend.Definition, name string) error {
+	switch {
+	case name == "" || strings.EqualFold(name, primaryName):
+		return sql.ErrInvalidIndexName.New(name)
+	case d.IndexAt(name) >= 0:
+		return sql.ErrDuplicateKey.New(name)
+	}
+	return nil
+}
+
+// ShouldBuildIndex implements sql.IndexBuildingTable.
+func (t *Table) ShouldBuildIndex(*sql.Context, sql.IndexDef) (bool, error) { return false, nil }
+
+// BuildIndex implements sql.IndexBuildingTable. GMS insists on it for a unique
+// index, though CreateIndex has done the work.
+func (t *Table) BuildIndex(*sql.Context, sql.IndexDef) (sql.RowInserter, error) {
+	return t.spare(), nil
+}
+
+// DropIndex implements sql.IndexAlterableTable.
+func (t *Table) DropIndex(ctx *sql.Context, name string) error {
+	if strings.EqualFold(name, primaryName) {
+		return t.DropPrimaryKey(ctx)
+	}
+	before := t.stored(ctx).Definition().Indexes
+	err := t.alter(ctx, func(d *backend.Definition) error {
+		at := d.IndexAt(name)
+		if at < 0 {
+			return sql.ErrIndexNotFound.New(name)
+		}
+		d.Indexes = slices.Delete(d.Indexes, at, at+1)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	after := t.stored(ctx).Definition().Indexes
+	if err := t.database.dropWords(openTx(ctx), before, after); err != nil {
+		return err
+	}
+	if slices.ContainsFunc(after, func(x backend.IndexDefinition) bool { return strings.EqualFold(x.Words.Key, name) }) {
+		return t.rebuildWords(ctx)
+	}
+	return nil
+}
+
+// RenameIndex implements sql.IndexAlterableTable.
+func (t *Table) RenameIndex(ctx *sql.Context, from, to string) error {
+	return t.alter(ctx, func(d *backend.Definition) error {
+		at := d.IndexAt(from)
+		switch {
+		case at < 0:
+			return sql.ErrIndexNotFound.New(from)
+		case d.Indexes[at].Kind == backend.Primary:
+			return sql.ErrInvalidIndexName.New(from)
+		}
+		d.Indexes[at].Name = ""
+		err := checkIndexName(d, to)
+		d.Indexes[at].Name = to
+		for i := range d.Indexes {
+			if words := &d.Indexes[i].Words; strings.EqualFold(words.Key, from) {
+				words.Key = to
+			}
+		}
+		return err
+	})
+}

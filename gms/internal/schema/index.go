@@ -1,0 +1,109 @@
+package schema
+
+import (
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/hamaldb/hamal/backend"
+)
+
+// An index is a stored index as the planner sees it.
+type index struct {
+	stored *backend.Index
+	table  *backend.Table
+	// Of the index's parts, and then of the primary key's that end each key.
+	expressions []string
+	types       []sql.ColumnExpressionType
+}
+
+var (
+	_ sql.OrderedIndex          = (*index)(nil)
+	_ sql.ExtendedIndex         = (*index)(nil)
+	_ sql.IndexAddressableTable = (*Table)(nil)
+)
+
+func newIndex(t *backend.Table, stored *backend.Index) *index {
+	columns := stored.KeyColumns()
+	x := &index{stored, t, make([]string, len(columns)), make([]sql.ColumnExpressionType, len(columns))}
+	for i, column := range columns {
+		c := &t.Definition().Columns[column]
+		x.expressions[i] = t.Name() + "." + c.Name
+		x.types[i] = sql.ColumnExpressionType{Expression: x.expressions[i], Type: c.Type.SQL}
+	}
+	return x
+}
+
+// GetIndexes implements sql.IndexAddressable.
+func (t *Table) GetIndexes(ctx *sql.Context) ([]sql.Index, error) {
+	if stored := t.stored(ctx); t.shape.indexes == nil {
+		for _, x := range stored.Indexes() {
+			t.shape.indexes = append(t.shape.indexes, newIndex(stored, x))
+		}
+	}
+	return slices.Clone(t.shape.indexes), nil
+}
+
+// IndexedAccess implements sql.IndexAddressable.
+func (t *Table) IndexedAccess(*sql.Context, sql.IndexLookup) sql.IndexedTable { return new(*t) }
+
+// PreciseMatch implements sql.IndexAddressable.
+func (t *Table) PreciseMatch() bool { return true }
+
+func (x *index) ID() string        { return x.stored.Name }
+func (x *index) Database() string  { return x.table.Database() }
+func (x *index) Table() string     { return x.table.Name() }
+func (x *index) Comment() string   { return string(x.stored.Comment) }
+func (x *index) IsUnique() bool    { return x.stored.IsUnique() }
+func (x *index) IsSpatial() bool   { return x.stored.Kind == backend.Spatial }
+func (x *index) IsFullText() bool  { return x.stored.Kind == backend.FullText }
+func (x *index) IsVector() bool    { return x.stored.Kind == backend.Vector }
+func (x *index) IsGenerated() bool { return false }
+func (x *index) IndexType() string { return "BTREE" }
+
+func (x *index) Expressions() []string { return slices.Clone(x.expressions[:len(x.stored.Parts)]) }
+
+func (x *index) ExtendedExpressions(*sql.Context) []string { return slices.Clone(x.expressions) }
+
+func (x *index) ColumnExpressionTypes(*sql.Context) []sql.ColumnExpressionType {
+	return slices.Clip(x.types[:len(x.stored.Parts)])
+}
+
+func (x *index) ExtendedColumnExpressionTypes(*sql.Context) []sql.ColumnExpressionType {
+	return x.types
+}
+
+func (x *index) CanSupport(*sql.Context, ...sql.Range) bool { return !x.IsVector() }
+
+// CanSupportOrderBy declines vector searches, which GMS then answers exactly.
+func (x *index) CanSupportOrderBy(sql.Expression) bool { return false }
+
+func (x *index) CoversColumns(names []string) bool {
+	columns := make([]int, len(names))
+	for i, name := range names {
+		columns[i] = x.table.Definition().ColumnAt(name)
+	}
+	return x.stored.Covers(columns)
+}
+
+func (x *index) hasPrefix() bool {
+	return slices.ContainsFunc(x.stored.Parts, func(p backend.Part) bool { return p.Prefix > 0 })
+}
+
+func (x *index) PrefixLengths() (lengths []uint16) {
+	if x.hasPrefix() {
+		for _, p := range x.stored.Parts {
+			lengths = append(lengths, uint16(p.Prefix))
+		}
+	}
+	return lengths
+}
+
+func (x *index) Order(*sql.Context) sql.IndexOrder {
+	if x.IsSpatial() || x.IsFullText() || x.IsVector() || x.hasPrefix() {
+		return sql.IndexOrderNone
+	}
+	return sql.IndexOrderAsc
+}
+
+func (x *index) Reversible(ctx *sql.Context) bool { return x.Order(ctx) != sql.IndexOrderNone }

@@ -1,0 +1,49 @@
+package schema
+
+import (
+	"time"
+
+	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/hamaldb/hamal/backend"
+)
+
+var _ sql.StoredProcedureDatabase = (*Database)(nil)
+
+type storedProcedure struct {
+	Create   backend.Text `json:"create"`
+	SQLMode  string       `json:"sql_mode"`
+	Created  time.Time    `json:"created"`
+	Modified time.Time    `json:"modified"`
+}
+
+func (p storedProcedure) definition(name string) sql.StoredProcedureDetails {
+	return sql.StoredProcedureDetails{
+		Name: name, CreateStatement: string(p.Create), SqlMode: p.SQLMode, CreatedAt: p.Created, ModifiedAt: p.Modified,
+	}
+}
+
+// GetStoredProcedure implements sql.StoredProcedureDatabase.
+func (d *Database) GetStoredProcedure(ctx *sql.Context, name string) (sql.StoredProcedureDetails, bool, error) {
+	return lookUp[storedProcedure](ctx, d, backend.Procedure, name)
+}
+
+// GetStoredProcedures implements sql.StoredProcedureDatabase.
+func (d *Database) GetStoredProcedures(ctx *sql.Context) ([]sql.StoredProcedureDetails, error) {
+	return list[storedProcedure](ctx, d, backend.Procedure)
+}
+
+// SaveStoredProcedure implements sql.StoredProcedureDatabase.
+func (d *Database) SaveStoredProcedure(ctx *sql.Context, p sql.StoredProcedureDetails) error {
+	s := storedProcedure{backend.Text(p.CreateStatement), p.SqlMode, p.CreatedAt.UTC(), p.ModifiedAt.UTC()}
+	return d.change(ctx, func(tx *backend.Tx) error {
+		return add(tx, d, backend.Procedure, p.Name, s, sql.ErrStoredProcedureAlreadyExists.New(p.Name))
+	})
+}
+
+// DropStoredProcedure implements sql.StoredProcedureDatabase.
+func (d *Database) DropStoredProcedure(ctx *sql.Context, name string) error {
+	return d.change(ctx, func(tx *backend.Tx) error {
+		return d.remove(tx, backend.Procedure, name, sql.ErrStoredProcedureDoesNotExist.New(name))
+	})
+}
