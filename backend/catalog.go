@@ -142,7 +142,7 @@ func (c *Catalog) publish(changes map[path]*entry) {
 	// Only now, so that whoever finds a table retired also finds its successor.
 	for p := range changes {
 		if e := old.scopes[p.scope][p.name]; e != nil && e.table != nil {
-			e.table.retired.Store(true)
+			e.table.retire()
 		}
 	}
 }
@@ -207,6 +207,18 @@ func (c *Catalog) Table(tx *Tx, database, name string) (*Table, bool) {
 func (c *Catalog) table(tx *Tx, p path) (*Table, bool) {
 	if e := c.find(tx, p); e != nil {
 		return e.table, true
+	}
+	return nil, false
+}
+
+// TableOf returns the committed table that has a heap. It looks at every table.
+func (c *Catalog) TableOf(heap engine.ID) (*Table, bool) {
+	for _, entries := range c.committed.Load().scopes {
+		for _, e := range entries {
+			if e.table != nil && e.table.def.Heap == heap {
+				return e.table, true
+			}
+		}
 	}
 	return nil, false
 }

@@ -93,10 +93,11 @@ func (tx *Tx) TakeAutoIncrement(t *Table, s Series) (next uint64, err error) {
 
 // PeekAutoIncrement returns the least value that may be taken next.
 func (t *Table) PeekAutoIncrement() (uint64, error) {
-	last, err := t.heap.Counter(autoIncrementCounter)
-	if t.retired.Load() { // its heap may be gone
-		err = nil
-	}
+	var last uint64
+	err := t.peek(func() (err error) {
+		last, err = t.heap.Counter(autoIncrementCounter)
+		return err
+	})
 	return Series{1, 1}.after(last, t.autoIncrementLimit()), err
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/hamaldb/hamal/backend/internal/codec"
+	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/internal/errcode"
 )
 
@@ -128,6 +129,9 @@ func (tx *Tx) SetHistograms(t *Table, histograms []Histogram) error {
 
 // Analyze reads every ordered index of a table, and stores a histogram of each.
 func (tx *Tx) Analyze(ctx context.Context, t *Table) error {
+	if err := tx.Lock(t, engine.IntentShare); err != nil {
+		return err
+	}
 	size, err := t.measure()
 	if err != nil {
 		return err

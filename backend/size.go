@@ -21,16 +21,16 @@ type estimate struct {
 	taken time.Time
 }
 
-// Size measures the table. It takes no lock, so it gives zero for a table that
-// is being dropped.
+// Size measures the table. It takes no lock, and may give zero if t is stale.
 func (t *Table) Size() (Size, error) {
 	if kept := t.size.Load(); kept != nil && time.Since(kept.taken) < estimateLife {
 		return kept.Size, nil
 	}
-	s, err := t.measure()
-	if err != nil && t.retired.Load() {
-		return Size{}, nil
-	}
+	var s Size
+	err := t.peek(func() (err error) {
+		s, err = t.measure()
+		return err
+	})
 	if err == nil && s.Rows >= largeTable {
 		t.size.Store(&estimate{s, time.Now()})
 	}

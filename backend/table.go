@@ -3,6 +3,7 @@ package backend
 import (
 	"encoding/json"
 	"errors"
+	"sync"
 	"sync/atomic"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -37,6 +38,7 @@ type Table struct {
 
 	heap    *engine.Heap
 	retired atomic.Bool
+	peeking sync.RWMutex // see peek
 	size    atomic.Pointer[estimate]
 }
 
@@ -102,6 +104,24 @@ func (t *Table) open(store *engine.Store) (err error) {
 		}
 	}
 	return nil
+}
+
+// retire marks the definition as replaced. That comes before its files can go.
+func (t *Table) retire() {
+	t.peeking.Lock()
+	defer t.peeking.Unlock()
+	t.retired.Store(true)
+}
+
+// peek calls fn, which may read the table's files without a transaction, unless
+// the table is retired. SHOW and the planner must not wait behind DDL.
+func (t *Table) peek(fn func() error) error {
+	t.peeking.RLock()
+	defer t.peeking.RUnlock()
+	if t.retired.Load() {
+		return nil
+	}
+	return fn()
 }
 
 // Database returns the name of the table's database.
