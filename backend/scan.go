@@ -42,7 +42,7 @@ type Reading struct {
 	// Filter, if set, refuses rows. At READ COMMITTED their locks are freed.
 	Filter func(sql.Row) (bool, error)
 	// SemiConsistent asks Filter about a locked row's last committed version, and
-	// waits only if that matches.
+	// waits only if that matches. As in InnoDB, a lookup of one whole key always waits.
 	SemiConsistent bool
 }
 
@@ -160,7 +160,7 @@ func (c *Cursor) openSpan(s codec.Span) {
 		From: s.From, To: s.To, Reverse: c.scan.Reverse, Before: c.scan.Before,
 		Lock: c.scan.Lock, OnLocked: c.scan.OnLocked, Unique: s.Point && c.unique, KeysOnly: c.keyOnly,
 	}
-	if c.scan.SemiConsistent && c.scan.Filter != nil {
+	if c.scan.SemiConsistent && c.scan.Filter != nil && !o.Unique {
 		o.Worth = c.worth
 	}
 	c.inner, c.exact = c.index.tree.Scan(c.tx.tx, o), s.Exact
