@@ -1,0 +1,132 @@
+package handler
+
+import (
+	"math"
+	"strconv"
+
+	"github.com/dolthub/vitess/go/mysql"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/hamaldb/hamal/gms/internal/dialect"
+	"github.com/hamaldb/hamal/gms/internal/protocol"
+	"github.com/hamaldb/hamal/gms/internal/session"
+	"github.com/hamaldb/hamal/gms/internal/sqlerr"
+)
+
+// maxPlaceholders is the most that the protocol can count.
+const maxPlaceholders = math.MaxUint16
+
+// A prepared is a statement that the client holds a handle to.
+type prepared struct {
+	statement  *session.Statement
+	parameters *protocol.Parameters
+}
+
+func (c *connection) prepare(text string) error {
+	count := c.placeholders(text)
+	if count > maxPlaceholders {
+		return sqlerr.TooManyPlaceholders.New("Prepared statement contains too many placeholders")
+	}
+	statement, _, err := c.session.Parse(text, false)
+	if err != nil {
+		return err
+	}
+	ctx := c.session.NewContext(c.ctx)
+	schema, err := c.session.Describe(ctx, statement)
+	if err != nil {
+		return err
+	}
+	columns := protocol.NewColumns(ctx, schema)
+	if err := c.session.HoldStatement(); err != nil {
+		return err
+	}
+	for c.lastID++; c.lastID == 0 || c.statements[c.lastID] != nil; {
+		c.lastID++
+	}
+	c.statements[c.lastID] = &prepared{statement, protocol.NewParameters(count)}
+	c.setStatus(false)
+	c.wire.WritePrepared(ctx, c.lastID, count, columns)
+	return nil
+}
+
+func (c *connection) placeholders(text string) int {
+	n := 0
+	s := dialect.NewScanner(text, c.session.ParserOptions())
+	for t := s.Next(); t.Kind != dialect.End; t = s.Next() {
+		if t.Is("?") {
+			n++
+		}
+	}
+	return n
+}
+
+func errUnknownStatement(id uint32) error {
+	return sqlerr.UnknownStatement.New("Unknown prepared statement handler (%d) given to EXECUTE", id)
+}
+
+func (c *connection) execute(body []byte) error {
+	id, body := protocol.SplitID(body)
+	p := c.statements[id]
+	if p == nil {
+		return errUnknownStatement(id)
+	}
+	defer p.parameters.Reset()
+	arguments, err := p.parameters.Decode(body)
+	if err != nil {
+		return err
+	}
+	return c.run(p.statement, literals(arguments), protocol.Binary, false)
+}
+
+// literals returns arguments as GMS binds them.
+func literals(arguments []protocol.Argument) map[string]ast.Expr {
+	if len(arguments) == 0 {
+		return nil
+	}
+	named := make(map[string]ast.Expr, len(arguments))
+	for i, a := range arguments {
+		named["v"+strconv.Itoa(i+1)] = literal(a)
+	}
+	return named
+}
+
+func literal(a protocol.Argument) ast.Expr {
+	switch a.Kind {
+	case protocol.Signed:
+		return ast.NewIntVal(strconv.AppendInt(nil, int64(a.Bits), 10))
+	case protocol.Unsigned:
+		return ast.NewIntVal(strconv.AppendUint(nil, a.Bits, 10))
+	case protocol.Float: // with no exponent it would be read as a decimal
+		return ast.NewFloatVal(strconv.AppendFloat(nil, math.Float64frombits(a.Bits), 'e', -1, 64))
+	case protocol.Decimal:
+		return ast.NewFloatVal(a.Bytes)
+	case protocol.String:
+		return ast.NewStrVal(a.Bytes)
+	}
+	return &ast.NullVal{}
+}
+
+// tend does the lesser commands on a prepared statement. The first two have no
+// reply, not even an error.
+func (c *connection) tend(command byte, body []byte) error {
+	id, body := protocol.SplitID(body)
+	switch p := c.statements[id]; {
+	case command == mysql.ComStmtClose:
+		if p != nil {
+			delete(c.statements, id)
+			c.session.ReleaseStatement()
+		}
+	case command == mysql.ComStmtSendLongData:
+		if p != nil {
+			p.parameters.AddPiece(body, c.session.Limits().Packet)
+		}
+	case p == nil:
+		return errUnknownStatement(id)
+	case command == mysql.ComStmtFetch:
+		return sqlerr.NoOpenCursor.New("The statement (%d) has no open cursor.", id)
+	default:
+		p.parameters.Reset()
+		c.writeOK()
+	}
+	return nil
+}

@@ -1,0 +1,20 @@
+// Package session runs SQL statements inside transactions that behave as
+// InnoDB's do.
+//
+// GMS binds, plans and evaluates, and that is all. It was made for backends
+// that lose nothing when a transaction is forgotten, so it is never shown one:
+// a Session owns the real transaction, and every statement, from whatever
+// source, passes through Session.Execute.
+//
+//	Parse    text to Statement                         statement.go
+//	Execute  begin the statement                       execute.go
+//	           a command, such as COMMIT: do it        commands.go
+//	           otherwise bind and analyze              plan.go
+//	                     take table locks, or refuse   admit.go
+//	                     build iterators               builder.go
+//	Rows     end the statement: commit, undo it alone,
+//	         or roll everything back                   rows.go, execute.go
+//
+// Errors leave this package as GMS or the engine made them. Package sqlerr
+// turns them into what a client sees.
+package session

@@ -1,0 +1,137 @@
+package session
+
+import (
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	"github.com/dolthub/go-mysql-server/sql/expression/function"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+	"github.com/sirupsen/logrus"
+
+	"github.com/hamaldb/hamal/backend"
+	"github.com/hamaldb/hamal/gms/internal/accounts"
+	"github.com/hamaldb/hamal/gms/internal/locking"
+	"github.com/hamaldb/hamal/gms/internal/monitor"
+	"github.com/hamaldb/hamal/gms/internal/routine"
+	"github.com/hamaldb/hamal/gms/internal/schema"
+)
+
+// Version is the version of MySQL that clients are told to expect.
+const Version = "8.0.31"
+
+// Options are the settings of all the sessions on a store.
+type Options struct {
+	Log           logrus.FieldLogger
+	SlowQuery     time.Duration // 0 logs none
+	FileDirectory string        // @@secure_file_priv
+}
+
+// An Engine is a GMS analyzer over a store. It makes sessions.
+type Engine struct {
+	*shared
+	analyzer *analyzer.Analyzer
+}
+
+// shared is what all the engines on one store have in common.
+type shared struct {
+	options    Options
+	catalog    *backend.Catalog
+	provider   *provider
+	statistics sql.StatsProvider
+	accounts   *accounts.Accounts
+	monitor    *monitor.Monitor
+	branches   *branches
+	userLocks  *sql.LockSubsystem // GET_LOCK and its kin
+	memory     *sql.MemoryManager
+	stopEvents func()
+	lastID     atomic.Uint32
+	prepared   atomic.Int64   // statements, in all sessions
+	counts     monitor.Counts // but for those that live sessions still hold
+
+	mu       sync.Mutex
+	sessions map[uint32]*Session
+}
+
+// NewEngine sets GMS up over a catalog.
+func NewEngine(catalog *backend.Catalog, o Options) (*Engine, error) {
+	declareVariables()
+	s := &shared{
+		options:    o,
+		catalog:    catalog,
+		statistics: schema.NewStatistics(catalog),
+		userLocks:  sql.NewLockSubsystem(),
+		memory:     sql.NewMemoryManager(sql.ProcessMemory),
+		sessions:   map[uint32]*Session{},
+	}
+	var err error
+	if s.accounts, err = accounts.Load(catalog, o.FileDirectory); err != nil {
+		return nil, err
+	}
+	if s.branches, err = recoverBranches(catalog.Store()); err != nil {
+		return nil, err
+	}
+	s.applyPersisted()
+	s.provider = &provider{schema.NewProvider(catalog), s}
+	s.monitor = monitor.New(catalog, s.accounts, s.activities)
+	e := s.Build(analyzer.NewBuilder(s.provider))
+	s.stopEvents = e.scheduleEvents()
+	return e, nil
+}
+
+// applyClausesRule is an id above all of GMS's own.
+const applyClausesRule analyzer.RuleId = 1000
+
+// Build returns an engine on the same store, with an analyzer from b.
+func (e *shared) Build(b *analyzer.Builder) *Engine {
+	a := b.AddOverrides(sql.EngineOverrides{Builder: sql.BuilderOverrides{Parser: parser{}}}).
+		AddPreAnalyzeRule(applyClausesRule, applyClauses).
+		Build()
+	built := &Engine{e, a}
+	a.Runner = routineRunner{}
+	a.ExecBuilder.Runner = routineRunner{}
+	a.ExecBuilder.PriorityBuilder = builder{built}
+	a.Catalog.MySQLDb = e.accounts.MySQLDb
+	a.Catalog.AuthHandler = accounts.Guard(a.Catalog.AuthHandler)
+	a.Catalog.InfoSchema = routine.WithFunctions(e.monitor.InformationSchema())
+	a.Catalog.StatsProvider = e.statistics
+
+	ctx := sql.NewEmptyContext()
+	a.Catalog.RegisterFunction(ctx, function.GetLockingFuncs(ctx, e.userLocks)...)
+	a.Catalog.RegisterFunction(ctx, sql.FunctionN{Name: "version", Fn: function.NewVersion("")})
+	return built
+}
+
+// applyClauses reaches the bodies of triggers, which the analyzer binds itself.
+func applyClauses(_ *sql.Context, _ *analyzer.Analyzer, n sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+	if flags == nil { // as it is for a trigger; run.bind has done the rest
+		locking.ApplyClauses(n, flags)
+	}
+	return n, transform.SameTree, nil
+}
+
+// Analyzer returns GMS's analyzer, and through it GMS's catalog.
+func (e *Engine) Analyzer() *analyzer.Analyzer { return e.analyzer }
+
+// Provider returns the store's databases.
+func (e *shared) Provider() sql.MutableDatabaseProvider { return e.provider }
+
+// Accounts returns the grant tables.
+func (e *shared) Accounts() *accounts.Accounts { return e.accounts }
+
+// Log returns the logger.
+func (e *shared) Log() logrus.FieldLogger { return e.options.Log }
+
+// NextID returns a connection id for NewSession.
+func (e *shared) NextID() uint32 { return e.lastID.Add(1) }
+
+// Close closes the store's remaining sessions. None may be running a statement.
+func (e *shared) Close() {
+	e.stopEvents()
+	for _, session := range e.allSessions() {
+		session.Close()
+	}
+}

@@ -1,0 +1,178 @@
+package session
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/procedures"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+	"github.com/sirupsen/logrus"
+
+	"github.com/hamaldb/hamal/gms/internal/accounts"
+	"github.com/hamaldb/hamal/gms/internal/sqlerr"
+)
+
+// eventTick is how late an event may start.
+const eventTick = 250 * time.Millisecond
+
+// A scheduler runs each event that is due in a session of its definer's. GMS's
+// own would run it outside any transaction of ours.
+type scheduler struct {
+	engine  *Engine
+	ctx     context.Context
+	work    sync.WaitGroup
+	running sync.Map // by eventName; an event never overlaps itself
+
+	events  []event // the enabled ones
+	version uint64  // of the catalog, when they were read
+}
+
+type eventName struct{ database, name string }
+
+type event struct {
+	sql.EventDefinition
+	database sql.EventDatabase
+}
+
+// scheduleEvents returns a function that interrupts running events, and waits for them.
+func (e *Engine) scheduleEvents() (stop func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	s := &scheduler{engine: e, ctx: ctx, version: e.catalog.Version() - 1}
+	s.work.Go(func() {
+		ticker := time.NewTicker(eventTick)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case now := <-ticker.C:
+				s.tick(now)
+			}
+		}
+	})
+	return func() {
+		cancel()
+		s.work.Wait()
+	}
+}
+
+func (s *scheduler) tick(now time.Time) {
+	if _, state, _ := sql.SystemVariables.GetGlobal("event_scheduler"); state != "ON" {
+		return
+	}
+	if version := s.engine.catalog.Version(); version != s.version {
+		s.version, s.events = version, s.load()
+	}
+	for _, e := range s.events {
+		at, over := e.next()
+		if !over && at.After(now) {
+			continue
+		}
+		name := eventName{e.database.Name(), e.Name}
+		if _, busy := s.running.LoadOrStore(name, true); busy {
+			continue
+		}
+		s.work.Go(func() {
+			defer s.running.Delete(name)
+			if err := s.fire(e, now); err != nil && s.ctx.Err() == nil {
+				s.engine.Log().WithFields(logrus.Fields{"database": name.database, "event": name.name, "error": sqlerr.Convert(err).Num}).
+					Warn("an event failed")
+			}
+		})
+	}
+}
+
+func (s *scheduler) load() (events []event) {
+	ctx := sql.NewContext(s.ctx)
+	for _, database := range s.engine.provider.AllDatabases(ctx) {
+		definitions, _, err := database.(sql.EventDatabase).GetEvents(ctx)
+		if err != nil {
+			s.engine.Log().WithError(err).WithField("database", database.Name()).Error("cannot read events")
+		}
+		for _, d := range definitions {
+			if d.Status == sql.EventStatus_Enable.String() {
+				events = append(events, event{d, database.(sql.EventDatabase)})
+			}
+		}
+	}
+	return events
+}
+
+// next returns when the event is due. Runs that were missed count as one.
+func (e event) next() (at time.Time, over bool) {
+	after := e.LastAltered.Add(-time.Second) // STARTS may be rounded down
+	if e.LastExecuted.After(after) {
+		after = e.LastExecuted
+	}
+	if e.HasExecuteAt {
+		return e.ExecuteAt, !e.LastExecuted.Before(e.ExecuteAt)
+	}
+	e.LastExecuted = time.Time{} // or GMS would count from it, and drift
+	at, over, err := e.GetNextExecutionTime(after)
+	return at, over || err != nil
+}
+
+// fire runs an event or retires it. The run is recorded first, so that a crash
+// cannot repeat it.
+func (s *scheduler) fire(e event, now time.Time) error {
+	ctx := sql.NewContext(s.ctx)
+	var exists bool
+	var err error
+	if e.EventDefinition, exists, err = e.database.GetEvent(ctx, e.Name); err != nil || !exists {
+		return err
+	}
+	switch at, over := e.next(); {
+	case e.Status != sql.EventStatus_Enable.String() || !over && at.After(now):
+		return nil // it has changed since it was read
+	case over && e.OnCompletionPreserve:
+		e.Status = sql.EventStatus_Disable.String()
+		_, err := e.database.UpdateEvent(ctx, e.Name, e.EventDefinition)
+		return err
+	case over:
+		return e.database.DropEvent(ctx, e.Name)
+	}
+	if err := e.database.UpdateLastExecuted(ctx, e.Name, now); err != nil {
+		return err
+	}
+	definer, ok := accounts.ParseDefiner(e.Definer)
+	if !ok {
+		return sql.ErrPrivilegeCheckFailed.New(e.Definer)
+	}
+	session := s.engine.NewSession(s.engine.NextID(), definer)
+	defer session.Close()
+	return session.runEvent(s.ctx, e)
+}
+
+func (s *Session) runEvent(parent context.Context, e event) (err error) {
+	defer s.Recover(&err)
+	parent, cancel := context.WithCancel(parent)
+	defer cancel()
+	s.ctx = parent
+	s.announce(e.EventBody, cancel, time.Now())
+	s.SetCurrentDatabase(e.database.Name())
+	ctx := s.NewContext(parent)
+	if err := s.SetSessionVariable(ctx, "sql_mode", e.SqlMode); err != nil {
+		return err
+	}
+	// A block parses only within a definition.
+	tree, _, _, err := parser{}.Parse(ctx, "CREATE PROCEDURE p() "+e.EventBody, false)
+	if err != nil {
+		return err
+	}
+	var body eventBody
+	if body, err = procedures.Parse(tree.(*ast.DDL).ProcedureSpec.Body); err == nil {
+		_, _, err = procedures.Call(ctx, body)
+	}
+	return err
+}
+
+// An eventBody implements procedures.InterpreterNode.
+type eventBody []*procedures.InterpreterOperation
+
+func (b eventBody) GetStatements() []*procedures.InterpreterOperation           { return b }
+func (eventBody) GetRunner() sql.StatementRunner                                { return routineRunner{} }
+func (eventBody) GetAsOf() sql.Expression                                       { return nil }
+func (eventBody) SetStatementRunner(*sql.Context, sql.StatementRunner) sql.Node { return nil }
+func (eventBody) SetSchema(sql.Schema)                                          {}

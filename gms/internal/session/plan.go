@@ -1,0 +1,178 @@
+package session
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/planbuilder"
+	"github.com/dolthub/go-mysql-server/sql/types"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/hamaldb/hamal/gms/internal/locking"
+	"github.com/hamaldb/hamal/gms/internal/sqlerr"
+)
+
+// arguments are the values of a statement's placeholders, by name: v1, v2...
+type arguments struct {
+	trees  map[string]ast.Expr       // from a client
+	values map[string]sql.Expression // from EXECUTE ... USING
+}
+
+// Bind checks a statement's names and privileges, and returns it unanalyzed.
+func (s *Session) Bind(ctx *sql.Context, st *Statement) (_ sql.Node, err error) {
+	defer s.Recover(&err)
+	r := run{session: s, ctx: ctx.WithQuery(st.text), statement: st}
+	n, _, err := r.bind()
+	return n, err
+}
+
+// Describe checks a statement that is being prepared, and returns the columns
+// of its result if they can be known before it runs.
+func (s *Session) Describe(ctx *sql.Context, st *Statement) (_ sql.Schema, err error) {
+	defer s.Recover(&err)
+	if st.class == classCommand {
+		return commandSchema(st.command), nil
+	}
+	n, err := s.Bind(ctx, st)
+	if err != nil {
+		return nil, err
+	}
+	switch n := n.(type) {
+	case *plan.InsertInto:
+		if n.Returning == nil {
+			return nil, nil
+		}
+	case *plan.Update, *plan.DeleteFrom, *plan.Call, *plan.ExecuteQuery:
+		return nil, nil
+	}
+	return n.Schema(ctx), nil
+}
+
+// Plan returns the plan that a statement would run by.
+func (s *Session) Plan(ctx *sql.Context, st *Statement) (_ sql.Node, err error) {
+	defer s.Recover(&err)
+	r := run{session: s, ctx: ctx.WithQuery(st.text), statement: st}
+	n, flags, err := r.bind()
+	if err != nil {
+		return nil, err
+	}
+	return r.analyze(n, flags)
+}
+
+// bind resolves the statement's names, and checks privileges.
+func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
+	if r.statement.tree == nil {
+		return plan.NothingImpl, new(sql.QueryFlags), nil
+	}
+	s := r.session
+	b := planbuilder.New(r.ctx, s.engine.analyzer.Catalog, nil)
+	if len(r.args.trees) > 0 {
+		b.SetBindings(r.args.trees)
+	} else if len(r.args.values) > 0 {
+		b.SetBindingsWithExpr(r.args.values)
+	}
+
+	earlier := len(s.Warnings())
+	n, flags, err := b.BindOnly(r.statement.tree, r.statement.text, nil)
+	if err != nil {
+		return nil, nil, err
+	}
+	if args := b.BindCtx(); args != nil && len(args.UnusedBindings()) > 0 {
+		return nil, nil, sqlerr.WrongArguments.New("invalid arguments. expected: %d, found: %d",
+			len(args.Bindings)-len(args.UnusedBindings()), len(args.Bindings))
+	}
+	s.dropWarnings(n, earlier)
+	locking.ApplyClauses(n, flags)
+	return n, flags, nil
+}
+
+// dropWarnings forgets the given number of warnings, those of earlier
+// statements, unless n is one of the statements that leave them.
+func (s *Session) dropWarnings(n sql.Node, earlier int) {
+	switch n := n.(type) {
+	case *plan.Limit, *plan.Offset:
+		s.dropWarnings(n.Children()[0], earlier)
+	case *plan.Set:
+	case plan.ShowWarnings:
+		s.ClearWarningCount()
+	default:
+		newestFirst := s.Warnings()
+		s.ClearWarnings()
+		for i := len(newestFirst) - earlier - 1; i >= 0; i-- {
+			s.Warn(newestFirst[i])
+		}
+	}
+}
+
+func (r *run) analyze(n sql.Node, flags *sql.QueryFlags) (sql.Node, error) {
+	s := r.session
+	switch n := n.(type) {
+	case *plan.PrepareQuery:
+		return n, r.prepare(n)
+	case *plan.DeallocateQuery:
+		if _, ok := s.GetPreparedQuery(n.Name); !ok {
+			return nil, sql.ErrUnknownPreparedStatement.New(n.Name)
+		}
+		s.UnprepareQuery(n.Name)
+		s.ReleaseStatement()
+		return n, nil
+	case *plan.CreateDB:
+		if n.Collation == sql.Collation_Unspecified {
+			n.Collation, _ = sql.ParseCollation("", s.text("collation_server"), false) // checked when it was set
+		}
+	}
+	return s.engine.analyzer.Analyze(r.ctx, n, nil, flags)
+}
+
+// prepare is the PREPARE statement. Binding has already checked its text.
+func (r *run) prepare(n *plan.PrepareQuery) error {
+	text := n.PrepStmt.Expr
+	if name, ok := strings.CutPrefix(text, "@"); ok {
+		_, value, err := r.session.GetUserVariable(r.ctx, name)
+		if err != nil {
+			return err
+		}
+		if text, _, err = types.ConvertToCollatedString(r.ctx, value, types.LongText); err != nil {
+			return err
+		}
+	}
+	tree, _, _, err := parser{}.Parse(r.ctx, text, false)
+	if _, replaces := r.session.GetPreparedQuery(n.Name); err == nil && !replaces {
+		err = r.session.HoldStatement()
+	}
+	if err == nil {
+		r.session.PrepareQuery(n.Name, tree)
+	}
+	return err
+}
+
+// resolvePrepared replaces an EXECUTE with the statement that it names, which
+// is what decides how it treats the transaction.
+func (r *run) resolvePrepared() error {
+	execute, ok := r.statement.tree.(*ast.Execute)
+	if !ok {
+		return nil
+	}
+	tree, ok := r.session.GetPreparedQuery(execute.Name)
+	if !ok {
+		return sql.ErrUnknownPreparedStatement.New(execute.Name)
+	}
+	r.statement = FromTree(r.statement.text, tree)
+	r.args = arguments{values: map[string]sql.Expression{}}
+	for i, name := range execute.VarList {
+		t, value, err := r.session.GetUserVariable(r.ctx, strings.TrimPrefix(name, "@"))
+		if err != nil {
+			return err
+		}
+		if value == nil {
+			t = types.Null
+		} else if value, _, err = t.Promote().Convert(r.ctx, value); err != nil {
+			return err
+		}
+		r.args.values["v"+strconv.Itoa(i+1)] = expression.NewLiteral(value, t)
+	}
+	return nil
+}

@@ -1,0 +1,28 @@
+package session
+
+import (
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/hamaldb/hamal/gms/internal/bounded"
+	"github.com/hamaldb/hamal/gms/internal/routine"
+	"github.com/hamaldb/hamal/gms/internal/schema"
+)
+
+// provider is the store's databases, with the functions that replace GMS's.
+type provider struct {
+	*schema.Provider
+	engine *shared
+}
+
+// Function implements sql.FunctionProvider.
+func (p *provider) Function(ctx *sql.Context, database, name string) (sql.Function, bool) {
+	if stored, ok := routine.Lookup(ctx, database, name); ok {
+		return stored, true
+	}
+	if strings.EqualFold(name, "load_file") {
+		return p.engine.accounts.LoadFile(), true
+	}
+	return bounded.Function(name)
+}
