@@ -7,7 +7,7 @@
 //  1. Conditional comments are opened or blanked (comments.go).
 //  2. Spellings that the parser lacks are replaced with ones that it has. The
 //     table is in rules.go. Rules match tokens, so a string or a quoted name is
-//     never touched.
+//     never touched. A name that the parser takes for a keyword is quoted (keywords.go).
 //  3. Statements too deep to analyse without overflowing the stack are refused
 //     (depth.go).
 //  4. After parsing, the tree is pointed back at the text as it was written

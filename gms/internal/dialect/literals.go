@@ -30,6 +30,10 @@ func respellToken(t Token, s *Scanner) (e edit, ok bool) {
 			text = t.Text + " " // or the quote is taken into the name
 		}
 	case Symbol:
+		if t.Is(`\`) && s.at(0) == 'N' && !isWordByte(s.at(1)) {
+			s.pos++
+			return edit{from: t.Pos, to: s.pos, text: " NULL "}, true
+		}
 		if t.Is("@") && isPlainWordByte(s.at(0)) {
 			return quoteHost(s)
 		}

@@ -55,17 +55,22 @@ func parse(ctx context.Context, query string, multi bool, o ast.ParserOptions) (
 	if err != nil {
 		return nil, query, len(query), err
 	}
-	if multi && len(text) == len(query) {
-		if tree, end, err = ast.ParseOneWithOptions(ctx, r.text, o); err == nil {
-			_, end = r.origin(0, end)
-			end = min(end, len(query))
-			written = written[:end]
+	uncut := multi && len(text) == len(query)
+	err = r.parseQuoting(o, func(text string) (err error) {
+		if uncut {
+			tree, end, err = ast.ParseOneWithOptions(ctx, text, o)
+		} else {
+			tree, err = ast.ParseWithOptions(ctx, text, o)
 		}
-	} else {
-		tree, err = ast.ParseWithOptions(ctx, r.text, o)
-	}
+		return err
+	})
 	if err != nil {
 		return nil, query, len(query), err
+	}
+	if uncut {
+		_, end = r.origin(0, end)
+		end = min(end, len(query))
+		written = written[:end]
 	}
 	if len(r.passes) > 0 || strings.Contains(written, shareMark) {
 		r.restore(tree, written)

@@ -124,3 +124,22 @@ func TestHeadingsAreAsWritten(t *testing.T) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
+
+func TestNamesThatTheStockParserTakesForKeywords(t *testing.T) {
+	for word := range usurped {
+		for _, form := range []string{
+			"CREATE TABLE W (W INT COMMENT 'c', KEY W (W))",
+			"ALTER TABLE W ADD a INT AFTER W",
+			"SELECT W, W.W, COUNT(W) + 1 FROM t W WHERE W = 1 ORDER BY W",
+			"INSERT INTO W (W) VALUES (1) ON DUPLICATE KEY UPDATE W = W",
+		} {
+			query := strings.ReplaceAll(strings.ReplaceAll(form, "WHERE", "where"), "W", word)
+			if _, err := (Parser{}).ParseSimple(query); err != nil {
+				t.Errorf("%s: %v", query, err)
+			}
+		}
+	}
+	if _, err := (Parser{}).ParseSimple("SELECT 1 1 comment"); err == nil {
+		t.Error("a faulty statement passed")
+	}
+}

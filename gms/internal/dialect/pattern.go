@@ -26,7 +26,9 @@ func compile(rules []rule) map[string][]compiledRule {
 		for _, text := range strings.Fields(r.pattern) {
 			var s step
 			text, s.optional = strings.CutSuffix(text, "?")
-			text, s.negated = strings.CutPrefix(text, "!")
+			if text != "!" {
+				text, s.negated = strings.CutPrefix(text, "!")
+			}
 			s.choices = strings.Split(text, "|")
 			c.steps = append(c.steps, s)
 		}

@@ -10,6 +10,7 @@ const (
 	tableTail                         // in CREATE TABLE, outside the parentheses
 	alterClause                       // in ALTER TABLE, outside parentheses
 	indexTail                         // in CREATE INDEX or DROP INDEX, outside the parentheses
+	viewList                          // in DROP VIEW
 	keyClause                         // in the definition of a key or constraint
 	typeName                          // the first word of a column's, parameter's or variable's type
 	columnClause                      // after the type of a column
@@ -24,6 +25,7 @@ const (
 	createTable
 	alterTable
 	indexStatement
+	dropView
 	routineHeader
 )
 
@@ -36,6 +38,7 @@ type tracker struct {
 	listed    bool  // the list of columns or parameters has closed
 	nextItem  bool  // the next token starts a definition or an ALTER's clause
 	item      place // what kind the present one is
+	column    Token // its name
 	typePos   int   // where its type is
 }
 
@@ -66,7 +69,7 @@ func (k *tracker) place(t Token, s *Scanner) (p place) {
 		k.nextItem = false
 	}
 	if k.depth == 0 {
-		p |= [...]place{createTable: tableTail, alterTable: alterClause, indexStatement: indexTail, routineHeader: 0}[k.statement]
+		p |= [...]place{createTable: tableTail, alterTable: alterClause, indexStatement: indexTail, dropView: viewList, routineHeader: 0}[k.statement]
 	}
 	if k.inList() && t.Pos > k.typePos && !previous.IsAny("AFTER", "CONSTRAINT", "REFERENCES") {
 		p |= k.item
@@ -116,6 +119,8 @@ func (k *tracker) noteKeyword(t Token, s Scanner) {
 		}
 	case t.Is("DROP") && k.statement != alterTable && s.Accept("INDEX"):
 		k.start(indexStatement, s)
+	case t.Is("DROP") && k.statement != alterTable && s.Accept("VIEW"):
+		k.start(dropView, s)
 	case t.Is("ALTER"):
 		if s.Accept("IGNORE"); s.Accept("TABLE") {
 			k.start(alterTable, s)
@@ -150,7 +155,7 @@ func (k *tracker) startItem(t Token, s Scanner) {
 	if startsKey(t) {
 		k.item = keyClause
 	} else {
-		k.typePos = s.Peek().Pos
+		k.column, k.typePos = t, s.Peek().Pos
 	}
 }
 

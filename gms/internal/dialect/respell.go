@@ -45,12 +45,20 @@ func respell(text string, o ast.ParserOptions) (respelling, error) {
 	return r, checkDepth(NewScanner(r.text, o))
 }
 
+// maxParentheses is above the depth at which the stock parser gives up. Rules
+// look through parentheses, so with no limit the work could be quadratic.
+const maxParentheses = 256
+
 func findEdits(s Scanner) (edits []edit) {
 	var k tracker
+	depth := 0
 	for {
 		before, qualified := s, k.previous.Is(".")
 		t := s.Next()
 		if t.Kind == End {
+			return edits
+		}
+		if depth = deepen(depth, t); depth > maxParentheses {
 			return edits
 		}
 		where := k.place(t, &s)
@@ -71,7 +79,7 @@ func findEdits(s Scanner) (edits []edit) {
 			if !ok {
 				continue
 			}
-			e := editor{Scanner: after, from: from, edits: edits}
+			e := editor{Scanner: after, from: from, tracker: k, edits: edits}
 			if r.edit == nil {
 				e.replace(from, after.pos, r.to)
 			} else if !r.edit(&e) {
@@ -80,6 +88,7 @@ func findEdits(s Scanner) (edits []edit) {
 			// What the rule has passed waits for the next pass, so edits never overlap.
 			for edits = e.edits; s.pos < e.pos; {
 				t = s.Next()
+				depth = deepen(depth, t)
 				k.place(t, &s)
 			}
 			break
@@ -87,12 +96,23 @@ func findEdits(s Scanner) (edits []edit) {
 	}
 }
 
+func deepen(depth int, t Token) int {
+	if t.Is("(") {
+		return depth + 1
+	}
+	if t.Is(")") {
+		return max(depth-1, 0)
+	}
+	return depth
+}
+
 // An editor is a rule's view of the text. Its edits must come in order, and
 // its scanner must end beyond the last of them.
 type editor struct {
 	Scanner
-	from  int // where the pattern's replaced part starts; the scanner starts at its end
-	edits []edit
+	from    int // where the pattern's replaced part starts; the scanner starts at its end
+	tracker tracker
+	edits   []edit
 }
 
 // replace puts words in place of [from, to), with spaces to keep them from their neighbours.

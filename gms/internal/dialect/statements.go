@@ -14,41 +14,55 @@ func do(e *editor) bool {
 		return false // a column named do, after THEN
 	}
 	e.replace(e.from, e.pos, "SET "+discarded+" =")
-	e.eachComma(func(comma Token) { e.replace(comma.Pos, comma.End(), ", "+discarded+" =") })
+	e.replaceCommas(", " + discarded + " =")
 	return true
 }
 
 // addColumns turns ADD (a INT, b INT) into ADD a INT, ADD b INT.
 func addColumns(e *editor) bool {
 	e.replace(e.from, e.pos, "ADD")
-	e.eachComma(func(comma Token) { e.replace(comma.Pos, comma.End(), ", ADD") })
+	e.replaceCommas(", ADD")
 	closer := e.Next()
 	e.replace(closer.Pos, closer.End(), "")
 	return closer.Is(")")
 }
 
-// eachComma passes a list, up to the end of its statement or parentheses.
-func (e *editor) eachComma(fn func(Token)) {
+// eachOuter passes tokens up to the end of their statement or parentheses, and
+// calls fn for those that are in no inner parentheses.
+func (e *editor) eachOuter(fn func(Token)) {
 	for next := e.Peek(); !next.EndsStatement() && !next.Is(")"); next = e.Peek() {
 		if e.Next(); next.Is("(") {
 			e.CloseGroup()
-		} else if next.Is(",") {
+		} else {
 			fn(next)
 		}
 	}
 }
 
+// replaceCommas passes a list, and puts words in place of its commas.
+func (e *editor) replaceCommas(words string) {
+	e.eachOuter(func(t Token) {
+		if t.Is(",") {
+			e.replace(t.Pos, t.End(), words)
+		}
+	})
+}
+
 // wholeGroup drops parentheses that hold all the rest of the statement.
-func wholeGroup(e *editor) bool {
+func wholeGroup(e *editor) bool { return e.dropGroup() && e.Peek().EndsStatement() }
+
+// dropGroup drops the parenthesis just passed, and the one that closes it.
+func (e *editor) dropGroup() bool {
 	e.replace(e.from, e.pos, "")
 	closer, ok := e.CloseGroup()
 	e.replace(closer.Pos, closer.End(), "")
-	return ok && e.Peek().EndsStatement()
+	return ok
 }
 
 // aliasedDelete turns DELETE FROM t AS a into DELETE a FROM t AS a.
 func aliasedDelete(e *editor) bool {
-	if !e.Accept("FROM") || !e.acceptName() || !e.Accept("AS") {
+	if !e.Accept("FROM") || !e.acceptName() ||
+		!e.Accept("AS") && e.Peek().IsAny("WHERE", "ORDER", "LIMIT", "USING", "PARTITION", "RETURNING") {
 		return false
 	}
 	alias := e.Next()
@@ -112,4 +126,44 @@ func partitioning(e *editor) bool {
 	}
 	e.replace(e.from, e.pos, "")
 	return true
+}
+
+// inlineReference turns a column's REFERENCES into a foreign key of its own,
+// which is the only kind that the stock grammar allows actions on.
+func inlineReference(e *editor) bool {
+	key := ", FOREIGN KEY ("
+	if e.tracker.statement == alterTable {
+		key = ", ADD FOREIGN KEY ("
+	}
+	e.replace(e.from, e.pos, key+e.tracker.column.Text+") REFERENCES")
+	if !e.acceptName() || !e.Accept("(") {
+		return false
+	}
+	e.CloseGroup()
+	return e.Peek().Is("ON")
+}
+
+// asName writes the string that comes next as a name.
+func asName(e *editor) bool {
+	t := e.Next()
+	if t.Kind != String {
+		return false
+	}
+	e.replace(t.Pos, t.End(), QuoteName(t.Value()))
+	return true
+}
+
+// lockAliases gives each alias in LOCK TABLES its AS.
+func lockAliases(e *editor) bool {
+	found := false
+	for more := true; more && e.acceptName(); more = e.Accept(",") {
+		if alias := e.Peek(); alias.IsName() && !alias.IsAny("AS", "READ", "WRITE", "LOW_PRIORITY") {
+			e.replace(alias.Pos, alias.Pos, "AS")
+			found = true
+		}
+		for e.Peek().IsName() {
+			e.Next()
+		}
+	}
+	return found
 }
