@@ -47,10 +47,22 @@ func (tx *Tx) Insert(ctx context.Context, t *Table, row sql.Row, rival engine.Lo
 			if err := x.tree.Insert(tx.tx, key, at, rival); err != nil {
 				return x.explain(err, row)
 			}
+			if err := tx.supersede(x, key, at); err != nil {
+				return err
+			}
 		}
 		return t.noteAutoIncrement(ctx, row)
 	})
 	return err
+}
+
+// supersede makes the primary key a row's identity, as it is in InnoDB: a
+// transaction never sees two rows with one.
+func (tx *Tx) supersede(x *Index, key engine.Key, at engine.Location) error {
+	if x != x.table.order || x.table.numbered() {
+		return nil
+	}
+	return x.tree.Supersede(tx.tx, key.Bytes, at)
 }
 
 // explain names the index and the row in the engine's report of a duplicate.
@@ -98,6 +110,9 @@ func (tx *Tx) update(ctx context.Context, t *Table, r Record, row sql.Row) error
 		if err != nil {
 			return err
 		}
+		if err := tx.supersede(x, oldKey, r.at); err != nil {
+			return err
+		}
 		if tx.oldKey, tx.key = oldKey.Bytes, key.Bytes; bytes.Equal(oldKey.Bytes, key.Bytes) {
 			continue
 		}
@@ -106,6 +121,9 @@ func (tx *Tx) update(ctx context.Context, t *Table, r Record, row sql.Row) error
 		}
 		if err := x.tree.Insert(tx.tx, key, r.at, engine.Share); err != nil {
 			return x.explain(err, row)
+		}
+		if err := tx.supersede(x, key, r.at); err != nil {
+			return err
 		}
 	}
 	return t.noteAutoIncrement(ctx, row)
@@ -132,6 +150,9 @@ func (tx *Tx) Delete(ctx context.Context, t *Table, r Record) error {
 		}
 		tx.key = key.Bytes
 		if err := x.tree.Delete(tx.tx, key.Bytes, r.at); err != nil {
+			return err
+		}
+		if err := tx.supersede(x, key, r.at); err != nil {
 			return err
 		}
 	}

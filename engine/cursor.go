@@ -61,10 +61,11 @@ type scan struct {
 }
 
 type scanState struct {
-	tx      *Tx
-	tree    *Tree
-	options ScanOptions
-	before  txmgr.Savepoint
+	tx        *Tx
+	tree      *Tree
+	options   ScanOptions
+	before    txmgr.Savepoint
+	overrides int // how many of the transaction's came before that
 	access
 
 	current blink.Position
@@ -103,9 +104,9 @@ func (t *Tree) startScan(tx *Tx, o *ScanOptions) (_ *scan, err error) {
 	s := t.store.borrowScan()
 	s.tx, s.tree, s.options = tx, t, *o
 	if o.Before == nil {
-		s.before = tx.inner.Written()
+		s.before, s.overrides = tx.inner.Written(), len(tx.overrides.history)
 	} else {
-		s.before = o.Before.inner
+		s.before, s.overrides = o.Before.inner, o.Before.overrides
 	}
 	if s.access, err = tx.read(&t.container, o.Lock, &s.before); err != nil || o.To != nil && bytes.Compare(o.From, o.To) >= 0 {
 		t.store.returnScan(s)
@@ -124,8 +125,8 @@ func (c *Cursor) Next() bool {
 	if c.scan == nil {
 		return false
 	}
-	found, err := c.scan.next()
-	if c.err = c.scan.view.Verify(err); c.err != nil || !found {
+	var found bool
+	if found, c.err = c.scan.next(); c.err != nil || !found {
 		c.Close()
 		return false
 	}
@@ -148,7 +149,7 @@ func (s *scan) next() (found bool, err error) {
 	if found && s.options.Unique {
 		s.done, s.taken = true, len(s.batch)
 	}
-	return found, err
+	return found, s.view.Verify(err)
 }
 
 func (s *scan) inRange(key []byte) bool {

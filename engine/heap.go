@@ -140,12 +140,14 @@ func (h *Heap) change(tx *Tx, at Location, write func() error) error {
 	if err := h.write(tx, IntentExclusive); err != nil {
 		return err
 	}
-	if tx.checksSeen() {
-		if _, err := h.Get(tx, at, Exclusive); err != nil {
-			return err
+	err := tx.atomically(func() error {
+		if tx.keepsSnapshot() {
+			if err := h.overtake(tx, at); err != nil {
+				return err
+			}
 		}
-	}
-	err := tx.atomically(write)
+		return write()
+	})
 	if err == nil {
 		tx.lastWritten = rowID{h, at}
 	}

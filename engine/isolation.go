@@ -84,5 +84,5 @@ func (t *Tx) checkSeen(v txmgr.Version) error {
 }
 
 func (t *Tx) checksSeen() bool {
-	return t.refuseUnseen && t.isolation.repeatable() && t.inner.HasSnapshot()
+	return t.refuseUnseen && t.keepsSnapshot()
 }

@@ -16,7 +16,12 @@ func (s *scan) nextPlain() (bool, error) {
 	for {
 		for s.taken < len(s.batch) {
 			s.taken++
-			if found, err := s.load(s.batch[s.taken-1], s.view, !s.options.KeysOnly); found || err != nil {
+			e := s.batch[s.taken-1]
+			view, shown := s.viewOf(e.At)
+			if !shown {
+				continue
+			}
+			if found, err := s.load(e, view, !s.options.KeysOnly); found || err != nil {
 				return found, err
 			}
 		}

@@ -28,6 +28,7 @@ type Tx struct {
 	readOnly     bool
 	refuseUnseen bool
 	lastWritten  rowID // a row that it is known to have locked exclusively
+	overrides    overrides
 }
 
 // Begin starts a transaction. That costs almost nothing until it reads or writes.
@@ -71,14 +72,18 @@ func (t *Tx) EndStatement() {
 }
 
 // A Savepoint is a moment in a transaction.
-type Savepoint struct{ inner txmgr.Savepoint }
+type Savepoint struct {
+	inner     txmgr.Savepoint
+	overrides int
+}
 
 // Savepoint returns the present moment. It need not be released.
-func (t *Tx) Savepoint() Savepoint { return Savepoint{t.inner.Savepoint()} }
+func (t *Tx) Savepoint() Savepoint { return Savepoint{t.inner.Savepoint(), len(t.overrides.history)} }
 
 // UndoTo takes back the changes made since a savepoint, and keeps the locks.
 func (t *Tx) UndoTo(sp Savepoint) error {
 	t.lastWritten = rowID{}
+	t.overrides.undoTo(sp.overrides)
 	return t.inner.UndoTo(sp.inner)
 }
 
@@ -86,6 +91,7 @@ func (t *Tx) UndoTo(sp Savepoint) error {
 // Close the cursors opened since then first.
 func (t *Tx) RollbackTo(sp Savepoint) error {
 	t.lastWritten = rowID{}
+	t.overrides.undoTo(sp.overrides)
 	return t.inner.RollbackTo(sp.inner)
 }
 
