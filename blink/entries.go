@@ -177,5 +177,5 @@ func (m *Module) purgeSparse(logged txmgr.Change, _ wal.LSN) error {
 	if err != nil || c.flags&leavesSparse == 0 {
 		return err
 	}
-	return (&pass{Tree: m.Tree(logged.Page.Container), to: c.Position, tidies: true, settled: map[uint8]bool{}}).run()
+	return (&pass{Tree: m.Tree(logged.Page.Container), to: c.Position, tidies: true}).run()
 }

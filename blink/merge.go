@@ -65,7 +65,6 @@ func (p *pass) merge(left, right fixed, both image) error {
 }
 
 // redistribute leaves the right node for the next round of the pass to link.
-// With long keys one node may still be sparse, so a level gets only one try.
 func (p *pass) redistribute(left, right fixed, both image) error {
 	p.settled[left.level()] = true
 	lower, upper := both.divide((both.size()-len(both.high))/2, right.number())

@@ -24,9 +24,11 @@ type pass struct {
 	to Position
 	// room is the size of an entry that the leaf must be able to take, or zero.
 	room int
-	// tidies says to deal with sparse nodes, at the levels not yet settled.
-	tidies  bool
-	settled map[uint8]bool
+	// tidies says to deal with sparse nodes.
+	tidies bool
+	// settled is the levels that the pass has split or redistributed. It tidies
+	// no more there, or it might undo its own work for ever.
+	settled [256]bool
 }
 
 func (p *pass) run() error {
@@ -104,6 +106,7 @@ func (p *pass) link(parent fixed, slot int, end boundary) error {
 // split cuts a node in half. If the pass is heading for the node's very end, as
 // ascending inserts do, it leaves the left part nearly full instead.
 func (p *pass) split(f fixed) error {
+	p.settled[f.level()] = true
 	size := slotted.Capacity / 2
 	if slot, _ := f.search(p.to); slot >= f.Count()-f.Count()/16 {
 		size = fullSize

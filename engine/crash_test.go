@@ -11,6 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/hamaldb/hamal/internal/seed"
 	"github.com/hamaldb/hamal/internal/vfs"
 )
 
@@ -217,7 +218,7 @@ func restart(t *testing.T, files *vfs.Mem, random *rand.Rand) (*Store, *vfs.Mem,
 }
 
 func TestCrashesLoseNothing(t *testing.T) {
-	random := rand.New(rand.NewPCG(seed(t), 1))
+	random := seed.Random(t)
 	inRestart := 0
 	for range 3 {
 		s, files, _ := restart(t, vfs.NewMem(), random)

@@ -24,7 +24,8 @@
 // is the caller's work: take a [Tx.Savepoint] first, and [Tx.UndoTo] it if one of
 // the calls fails.
 //
-// Any call that waits can return [ErrDeadlock]. Roll back then, and try again.
+// Any call that waits can return [ErrDeadlock]. Roll back then, and try again
+// after a short random pause.
 //
 // Old versions live in the log, which cannot be recycled while a snapshot needs
 // them. End transactions promptly.

@@ -5,9 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"os"
 	"runtime"
-	"strconv"
 	"testing"
 	"time"
 
@@ -15,13 +13,6 @@ import (
 
 	"github.com/hamaldb/hamal/internal/vfs"
 )
-
-// seed lets a soak try new seeds, and a failure be repeated.
-func seed(t *testing.T) uint64 {
-	n, _ := strconv.ParseUint(os.Getenv("HAMAL_SEED"), 10, 64)
-	t.Logf("HAMAL_SEED=%d", n)
-	return n
-}
 
 func smallOptions(files vfs.FS) Options {
 	return Options{FS: files, BufferPool: 1 << 20, LogFileSize: 128 << 10}
