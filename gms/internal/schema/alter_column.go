@@ -112,7 +112,7 @@ func (t *Table) RewriteInserter(ctx *sql.Context, _, after sql.PrimaryKeySchema,
 		case len(key) > 0:
 			return addPrimaryKey(d, key, "")
 		}
-		return dropPrimaryKey(d)
+		return t.dropPrimaryKey(ctx, d)
 	})
 	if err == nil && old != nil && column != nil {
 		err = r.regenerate(ctx)

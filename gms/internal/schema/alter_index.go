@@ -44,9 +44,12 @@ func addPrimaryKey(d *backend.Definition, columns []sql.IndexColumn, comment str
 	return err
 }
 
-func dropPrimaryKey(d *backend.Definition) error {
+func (t *Table) dropPrimaryKey(ctx *sql.Context, d *backend.Definition) error {
 	if !hasPrimaryKey(d) {
 		return sql.ErrCantDropFieldOrKey.New(primaryName)
+	}
+	if err := sql.ValidatePrimaryKeyDrop(ctx, t, t.PrimaryKeySchema(ctx)); err != nil {
+		return err
 	}
 	d.Indexes = d.Indexes[1:]
 	return nil
@@ -58,7 +61,9 @@ func (t *Table) CreatePrimaryKey(ctx *sql.Context, columns []sql.IndexColumn) er
 }
 
 // DropPrimaryKey implements sql.PrimaryKeyAlterableTable.
-func (t *Table) DropPrimaryKey(ctx *sql.Context) error { return t.rebuild(ctx, dropPrimaryKey) }
+func (t *Table) DropPrimaryKey(ctx *sql.Context) error {
+	return t.rebuild(ctx, func(d *backend.Definition) error { return t.dropPrimaryKey(ctx, d) })
+}
 
 func kindOf(constraint sql.IndexConstraint) backend.IndexKind {
 	switch constraint {
@@ -94,8 +99,22 @@ func (t *Table) createIndex(ctx *sql.Context, def sql.IndexDef, words backend.Wo
 		d.Indexes = append(d.Indexes, backend.IndexDefinition{
 			Name: def.Name, Kind: kindOf(def.Constraint), Parts: parts, Comment: backend.Text(def.Comment), Words: words,
 		})
+		slices.SortStableFunc(d.Indexes, func(a, b backend.IndexDefinition) int { return rank(a.Kind) - rank(b.Kind) })
 		return err
 	})
+}
+
+// rank orders indexes as MySQL lists and checks them.
+func rank(kind backend.IndexKind) int {
+	switch kind {
+	case backend.Primary:
+		return 0
+	case backend.Unique:
+		return 1
+	case backend.FullText:
+		return 3
+	}
+	return 2
 }
 
 func checkIndexName(d *backend.Definition, name string) error {

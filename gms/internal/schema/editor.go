@@ -2,12 +2,12 @@ package schema
 
 import (
 	"errors"
-	"io"
 
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/engine"
+	"github.com/hamaldb/hamal/internal/errcode"
 )
 
 // unbuffered is the statement callbacks of an editor that has nothing to keep or
@@ -24,6 +24,9 @@ type editor struct {
 	unbuffered
 	table *Table
 	words sql.TableEditor // of the full-text indexes, once needed
+
+	replaces bool
+	rivals   int // of the row being inserted
 }
 
 var _ interface {
@@ -46,7 +49,11 @@ func (t *Table) Updater(*sql.Context) sql.RowUpdater { return t.editor() }
 func (t *Table) Deleter(*sql.Context) sql.RowDeleter { return t.editor() }
 
 // Replacer implements sql.ReplaceableTable.
-func (t *Table) Replacer(*sql.Context) sql.RowReplacer { return t.editor() }
+func (t *Table) Replacer(*sql.Context) sql.RowReplacer {
+	e := t.editor()
+	e.replaces = true
+	return e
+}
 
 func (e *editor) Insert(ctx *sql.Context, row sql.Row) error {
 	s, err := sessionOf(ctx)
@@ -59,10 +66,15 @@ func (e *editor) Insert(ctx *sql.Context, row sql.Row) error {
 	}
 	err = tx.Insert(ctx, e.table.stored(ctx), row, rival)
 	if duplicate, ok := errors.AsType[*backend.DuplicateError](err); ok && s.Upserting() {
+		e.rivals++
 		return upsertError(tx, duplicate)
 	} else if err != nil {
 		return explain(err)
 	}
+	if e.replaces && e.rivals > 1 {
+		s.CountAffected(e.rivals - 1) // GMS counts one at most
+	}
+	e.rivals = 0
 	return e.editWords(ctx, nil, row)
 }
 
@@ -108,32 +120,15 @@ func (e *editor) GetIndexes(ctx *sql.Context) ([]sql.Index, error) { return e.ta
 
 func (e *editor) PreciseMatch() bool { return true }
 
-// Truncate implements sql.TruncateableTable. GMS calls it for a DELETE without a
-// WHERE too, which must lock rows and not the table, and be counted.
-func (t *Table) Truncate(ctx *sql.Context) (deleted int, err error) {
+// Truncate implements sql.TruncateableTable. As in MySQL, it counts no rows.
+func (t *Table) Truncate(ctx *sql.Context) (int, error) {
 	s, err := sessionOf(ctx)
 	if err != nil {
 		return 0, err
 	}
-	tx, stored := s.Tx(), t.stored(ctx)
-	if s.Defining() {
-		_, err := tx.Truncate(ctx, stored)
-		return 0, err
+	if !s.Defining() { // the session must keep GMS from making this of a DELETE
+		return 0, errcode.Invalid.About("only DDL can truncate a table")
 	}
-	c, err := stored.Order().Reader([]int{}).Scan(ctx, tx, backend.Scan{Reading: Reading{Lock: engine.Exclusive}})
-	if err != nil {
-		return 0, err
-	}
-	defer c.Close()
-	for ; ctx.Err() == nil; deleted++ {
-		if _, err := c.Next(ctx); errors.Is(err, io.EOF) {
-			return deleted, nil
-		} else if err != nil {
-			return 0, err
-		}
-		if err := tx.Delete(ctx, stored, c.Record()); err != nil {
-			return 0, err
-		}
-	}
-	return 0, ctx.Err()
+	_, err = s.Tx().Truncate(ctx, t.stored(ctx))
+	return 0, err
 }

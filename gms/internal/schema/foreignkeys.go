@@ -63,6 +63,9 @@ func foreignKeyAt(d *backend.Definition, name string) int {
 
 // AddForeignKey implements sql.ForeignKeyTable.
 func (t *Table) AddForeignKey(ctx *sql.Context, k sql.ForeignKeyConstraint) error {
+	if k.OnUpdate == sql.ForeignKeyReferentialAction_SetDefault || k.OnDelete == sql.ForeignKeyReferentialAction_SetDefault {
+		return sql.ErrForeignKeySetDefault.New()
+	}
 	for _, other := range t.database.catalog.Tables(openTx(ctx), t.database.name) {
 		if foreignKeyAt(other.Definition(), k.Name) >= 0 {
 			return sql.ErrForeignKeyDuplicateName.New(k.Name)

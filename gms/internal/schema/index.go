@@ -107,3 +107,20 @@ func (x *index) Order(*sql.Context) sql.IndexOrder {
 }
 
 func (x *index) Reversible(ctx *sql.Context) bool { return x.Order(ctx) != sql.IndexOrderNone }
+
+// OrderOf returns the names of the columns that one of this package's indexes
+// returns rows in order of: its own, and then those of the primary key.
+func OrderOf(of sql.Index) (names []string) {
+	x, ok := of.(*index)
+	if !ok || x.Order(nil) == sql.IndexOrderNone {
+		return nil
+	}
+	columns := x.stored.KeyColumns()
+	if primary := (index{stored: x.table.Order()}); primary.hasPrefix() {
+		columns = x.stored.Columns()
+	}
+	for _, column := range columns {
+		names = append(names, x.table.Definition().Columns[column].Name)
+	}
+	return names
+}

@@ -35,9 +35,13 @@ func (d *Database) GetStoredProcedures(ctx *sql.Context) ([]sql.StoredProcedureD
 
 // SaveStoredProcedure implements sql.StoredProcedureDatabase.
 func (d *Database) SaveStoredProcedure(ctx *sql.Context, p sql.StoredProcedureDetails) error {
+	return d.saveRoutine(ctx, backend.Procedure, p, sql.ErrStoredProcedureAlreadyExists.New(p.Name))
+}
+
+func (d *Database) saveRoutine(ctx *sql.Context, kind backend.Kind, p sql.StoredProcedureDetails, taken error) error {
 	s := storedProcedure{backend.Text(p.CreateStatement), p.SqlMode, p.CreatedAt.UTC(), p.ModifiedAt.UTC()}
 	return d.change(ctx, func(tx *backend.Tx) error {
-		return add(tx, d, backend.Procedure, p.Name, s, sql.ErrStoredProcedureAlreadyExists.New(p.Name))
+		return add(tx, d, kind, p.Name, s, taken)
 	})
 }
 

@@ -24,6 +24,8 @@ type Session interface {
 	Upserting() bool
 	// Defining reports whether it is DDL.
 	Defining() bool
+	// CountAffected adds to the number of rows that it reports.
+	CountAffected(rows int)
 }
 
 func sessionOf(ctx *sql.Context) (Session, error) {

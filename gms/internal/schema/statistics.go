@@ -174,21 +174,27 @@ func (s *Statistics) replace(ctx *sql.Context, q sql.StatQualifier, columns []st
 // DropDbStats implements sql.StatsProvider. Histograms go with their tables.
 func (s *Statistics) DropDbStats(*sql.Context, string, string, bool) error { return nil }
 
-// RowCount implements sql.StatsProvider.
+// RowCount implements sql.StatsProvider. A count that a user has given is believed.
 func (s *Statistics) RowCount(ctx *sql.Context, _, _ string, table sql.Table) (uint64, error) {
-	size, err := sizeOf(ctx, table)
+	t := storedTable(ctx, table)
+	if t == nil {
+		return 0, nil
+	}
+	for _, h := range s.catalog.Histograms(openTx(ctx), t) {
+		if h.Given && h.Rows > 0 {
+			return h.Rows, nil
+		}
+	}
+	size, err := t.Size()
 	return uint64(size.Rows), err
 }
 
 // DataLength implements sql.StatsProvider.
 func (s *Statistics) DataLength(ctx *sql.Context, _, _ string, table sql.Table) (uint64, error) {
-	size, err := sizeOf(ctx, table)
-	return uint64(size.DataBytes), err
-}
-
-func sizeOf(ctx *sql.Context, table sql.Table) (backend.Size, error) {
-	if t := storedTable(ctx, table); t != nil {
-		return t.Size()
+	t := storedTable(ctx, table)
+	if t == nil {
+		return 0, nil
 	}
-	return backend.Size{}, nil
+	size, err := t.Size()
+	return uint64(size.DataBytes), err
 }

@@ -17,6 +17,7 @@ type Table struct {
 	projection []string // nil for every column
 	columns    []int    // their places
 	projected  sql.Schema
+	exact      sql.Schema      // if set, what Schema returns
 	reader     *backend.Reader // of the last scan, which used readerOf
 	readerOf   *backend.Index
 
@@ -98,6 +99,9 @@ func (t *Table) PrimaryKeySchema(ctx *sql.Context) sql.PrimaryKeySchema {
 
 // Schema implements sql.Table.
 func (t *Table) Schema(ctx *sql.Context) sql.Schema {
+	if t.exact != nil {
+		return t.exact
+	}
 	if t.projection != nil {
 		return t.projected
 	}

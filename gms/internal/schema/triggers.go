@@ -11,6 +11,7 @@ import (
 
 	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/gms/internal/dialect"
+	"github.com/hamaldb/hamal/gms/internal/routine"
 )
 
 var _ sql.TriggerDatabase = (*Database)(nil)
@@ -51,7 +52,8 @@ func (d *Database) triggers(ctx *sql.Context) ([]storedTrigger, error) {
 func (d *Database) GetTriggers(ctx *sql.Context) (all []sql.TriggerDefinition, err error) {
 	triggers, err := d.triggers(ctx)
 	for _, s := range triggers {
-		all = append(all, sql.TriggerDefinition{Name: s.name, CreateStatement: string(s.Create), SqlMode: s.SQLMode, CreatedAt: s.Created})
+		text := routine.QualifyCalls(ctx, d, string(s.Create), s.SQLMode)
+		all = append(all, sql.TriggerDefinition{Name: s.name, CreateStatement: text, SqlMode: s.SQLMode, CreatedAt: s.Created})
 	}
 	return all, err
 }

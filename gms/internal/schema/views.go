@@ -4,6 +4,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/hamaldb/hamal/backend"
+	"github.com/hamaldb/hamal/gms/internal/routine"
 )
 
 var _ sql.ViewDatabase = (*Database)(nil)
@@ -35,7 +36,11 @@ func (d *Database) DropView(ctx *sql.Context, name string) error {
 
 // GetViewDefinition implements sql.ViewDatabase.
 func (d *Database) GetViewDefinition(ctx *sql.Context, name string) (sql.ViewDefinition, bool, error) {
-	return lookUp[storedView](ctx, d, backend.View, name)
+	v, ok, err := lookUp[storedView](ctx, d, backend.View, name)
+	if ok {
+		v.CreateViewStatement = routine.QualifyCalls(ctx, d, v.CreateViewStatement, v.SqlMode)
+	}
+	return v, ok, err
 }
 
 // AllViews implements sql.ViewDatabase.
