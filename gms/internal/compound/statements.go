@@ -19,7 +19,7 @@ type query struct {
 }
 
 func (p *parser) query(text string) query {
-	return query{text, p.tree(text, func(v *variable) ast.Expr { return ast.InjectedExpr{Expression: snapshot{v, p.program}} })}
+	return query{text, p.tree(text, func(v *variable) ast.Expr { return injected(snapshot{v, p.program}) })}
 }
 
 func (q query) run(c *call) (sql.Schema, []sql.Row, error) {
@@ -130,11 +130,11 @@ func (p *parser) selectInto(q query, selection ast.SelectStatement) step {
 func (p *parser) call(q query, n *ast.Call) step {
 	var before, after []step
 	for i, argument := range n.Params {
-		injected, ok := argument.(ast.InjectedExpr)
+		expr, ok := argument.(ast.InjectedExpr)
 		if !ok {
 			continue
 		}
-		v := injected.Expression.(snapshot).variable
+		v := expr.Expression.(snapshot).variable
 		carrier := userVariable("hamal " + p.program.name + " " + strconv.Itoa(v.index))
 		n.Params[i] = ast.NewColName("@" + string(carrier))
 		before = append(before, func(c *call) error { return carrier.set(c, Value{c.values[v.index], v.typ}) })

@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
+	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
@@ -109,6 +110,10 @@ func setRow(c *call, targets []target, schema sql.Schema, row sql.Row) error {
 	return nil
 }
 
+func injected(e ast.Injectable) ast.Expr {
+	return ast.InjectedExpr{Expression: e, Auth: ast.AuthInformation{AuthType: ast.AuthType_IGNORE}}
+}
+
 // A snapshot binds as a variable's value at that moment.
 type snapshot struct {
 	*variable
@@ -123,7 +128,18 @@ func (s snapshot) WithResolvedChildren(context.Context, []any) (any, error) {
 type reference struct{ *variable }
 
 func (r reference) WithResolvedChildren(context.Context, []any) (any, error) {
-	return expression.NewGetField(r.index, r.typ, r.name, true), nil
+	return hiddenField{expression.NewGetField(r.index, r.typ, r.name, true)}, nil
+}
+
+// A hiddenField is unwrapped once it is past the binder, which would look for
+// its column. GMS takes an expression with no plain field in it for a constant.
+type hiddenField struct{ sql.Expression }
+
+func revealField(_ *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+	if hidden, ok := e.(hiddenField); ok {
+		return hidden.Expression, transform.NewTree, nil
+	}
+	return e, transform.SameTree, nil
 }
 
 func (v *variable) String() string { return dialect.QuoteName(v.name) }
@@ -148,7 +164,7 @@ func (p *parser) expression(stops ...string) *formula {
 			return &formula{query: p.query(text)}
 		}
 	}
-	tree := p.tree(text, func(v *variable) ast.Expr { return ast.InjectedExpr{Expression: reference{v}} })
+	tree := p.tree(text, func(v *variable) ast.Expr { return injected(reference{v}) })
 	return &formula{query: query{text, tree}, direct: true}
 }
 
@@ -179,8 +195,8 @@ func (f *formula) bind(c *call) error {
 	}
 	if project, ok := node.(*plan.Project); ok && len(project.Projections) == 1 {
 		if _, overNothing := project.Child.(*plan.ResolvedTable); overNothing {
-			f.bound = project.Projections[0]
-			return nil
+			f.bound, _, err = transform.Expr(c.ctx, project.Projections[0], revealField)
+			return err
 		}
 	}
 	return sqlerr.Number(1111).New("Invalid use of group function")

@@ -1,7 +1,6 @@
 package handler
 
 import (
-	"errors"
 	"os"
 	"time"
 )
@@ -81,7 +80,7 @@ func (c *connection) look(now time.Time) {
 // peek interrupts a statement whose client has gone. It might otherwise wait
 // for a lock, and hold its own, long after anyone cares.
 func (c *connection) peek() {
-	if err := c.wire.AwaitInput(); err != nil && !errors.Is(err, os.ErrDeadlineExceeded) {
+	if err := c.wire.AwaitInput(); err != nil && !os.IsTimeout(err) {
 		c.cancel()
 	}
 	c.peeked <- struct{}{}

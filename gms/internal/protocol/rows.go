@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/sqltypes"
 	"github.com/dolthub/vitess/go/vt/proto/query"
 )
@@ -52,6 +53,11 @@ func (c *Conn) writeValue(ctx *sql.Context, f Format, col *column, value any) (b
 	case string:
 		if col.verbatim {
 			c.out = appendString(c.out, v)
+			return true, nil
+		}
+	case types.Timespan:
+		if f == Text { // to GMS every TIME is TIME(6), and would show six zeros
+			c.out = appendString(c.out, v.Bytes())
 			return true, nil
 		}
 	case int32:

@@ -20,10 +20,15 @@ const maxCalls = 255
 
 var builtins = sync.OnceValue(builtin.NewRegistry)
 
+func isBuiltin(ctx *sql.Context, name string) bool {
+	_, found := builtins().Function(ctx, "", strings.ToLower(name))
+	return found
+}
+
 // Lookup finds a stored function, for a sql.FunctionProvider. A name with no
 // database means a built-in function first.
 func Lookup(ctx *sql.Context, database, name string) (sql.Function, bool) {
-	if _, native := builtins().Function(ctx, "", name); native && database == "" {
+	if database == "" && isBuiltin(ctx, name) {
 		return nil, false
 	}
 	l, err := openLibrary(ctx, database)

@@ -8,5 +8,6 @@
 //	statements.go   CREATE, ALTER, DROP and SHOW CREATE FUNCTION
 //	library.go      a database's functions, and who may use them
 //	call.go         a call, as an expression
+//	qualify.go      calls in views and triggers
 //	tables.go       information_schema.ROUTINES and PARAMETERS
 package routine

@@ -5,7 +5,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/hamaldb/hamal/engine"
-	"github.com/hamaldb/hamal/gms/internal/infile"
+	"github.com/hamaldb/hamal/gms/internal/datafile"
 	"github.com/hamaldb/hamal/gms/internal/locking"
 )
 
@@ -22,12 +22,29 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 	if err := b.engine.accounts.Authorize(ctx, n); err != nil {
 		return nil, err
 	}
+	if into, ok := n.(*plan.Into); ok && into.Outfile+into.Dumpfile != "" {
+		source, err := b.engine.analyzer.ExecBuilder.Build(ctx, into.Child, row)
+		if err != nil {
+			return nil, err
+		}
+		return datafile.Write(ctx, into, source)
+	}
 	switch n := n.(type) {
 	case *plan.Filter:
 		if !locksGaps(s.level()) {
 			if scan := locking.WithFilter(ctx, n, s.frame.readLock); scan != nil {
 				return b.engine.analyzer.ExecBuilder.Build(ctx, scan, row)
 			}
+		}
+	case *plan.Sort:
+		if ordered := inOrder(ctx, n.Child, n.SortConditions, ""); ordered != nil {
+			return b.engine.analyzer.ExecBuilder.Build(ctx, ordered, row)
+		}
+	case *plan.TopN:
+		if ordered := inOrder(ctx, n.Child, n.SortConditions, ""); ordered != nil {
+			limit := plan.NewLimit(n.Limit, ordered)
+			limit.CalcFoundRows = n.CalcFoundRows
+			return b.engine.analyzer.ExecBuilder.Build(ctx, limit, row)
 		}
 	case *plan.TriggerExecutor:
 		return b.trigger(ctx, n, row)
@@ -36,7 +53,7 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 			return s.nest(s.frameFor(n), func() (sql.RowIter, error) { return b.stock(ctx, n, row, b) })
 		}
 	case *plan.LoadData:
-		return infile.Open(ctx, n, s.frame.tree)
+		return datafile.Load(ctx, n, s.frame.tree)
 	case *plan.Kill:
 		return s.kill(ctx, n)
 	case *plan.ShowStatus:

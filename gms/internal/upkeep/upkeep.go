@@ -10,23 +10,21 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/gms/internal/dialect"
 	"github.com/hamaldb/hamal/gms/internal/inject"
+	"github.com/hamaldb/hamal/gms/internal/schema"
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
 
 // A Session is what this package needs of the session in a context.
 type Session interface {
+	schema.Session
 	// Catalog returns GMS's catalog.
 	Catalog() *analyzer.Catalog
 }
 
-// A keptTable is one that the statements can work on.
-type keptTable interface {
-	Check(*sql.Context) (faults []string, err error)
-	Checksum(*sql.Context) (uint64, error)
-	Optimize(*sql.Context) error
-}
+func txOf(ctx *sql.Context) *backend.Tx { return ctx.Session.(Session).Tx() }
 
 // Parse reads the first statement of text if it is one of the package's, and
 // returns where it ends. Otherwise the tree is nil.
@@ -55,10 +53,10 @@ func Parse(text string, o ast.ParserOptions) (tree ast.Statement, end int) {
 	report := inject.Texts("Table", "Op", "Msg_type", "Msg_text")
 	switch {
 	case verb.Is("CHECKSUM"):
-		columns := append(inject.Texts("Table"), &sql.Column{Name: "Checksum", Type: types.Uint64, Nullable: true})
+		columns := append(inject.Texts("Table"), &sql.Column{Name: "Checksum", Type: types.Uint32, Nullable: true})
 		tree = inject.Query("CHECKSUM TABLE", columns, tables.checksum)
 	case verb.Is("CHECK"):
-		tree = inject.Query("CHECK TABLE", report, tables.report("check", check, sql.PrivilegeType_Select))
+		tree = inject.Definition("CHECK TABLE", report, tables.report("check", check, sql.PrivilegeType_Select))
 	case verb.Is("OPTIMIZE"):
 		tree = inject.Definition("OPTIMIZE TABLE", report, tables.report("optimize", optimize, sql.PrivilegeType_Select, sql.PrivilegeType_Insert))
 	default:
@@ -74,7 +72,7 @@ type tableList []tableName
 // A target is a table that was asked for. If it is missing, kept is nil.
 type target struct {
 	name string
-	kept keptTable
+	kept *backend.Table
 }
 
 // resolve checks the privileges on all the tables before any is touched.
@@ -93,8 +91,11 @@ func (l tableList) resolve(ctx *sql.Context, privileges ...sql.PrivilegeType) (t
 		if err != nil && !sql.ErrTableNotFound.Is(err) && !sql.ErrDatabaseNotFound.Is(err) {
 			return nil, err
 		}
-		kept, _ := table.(keptTable)
-		targets = append(targets, target{database + "." + n.name, kept})
+		t := target{name: database + "." + n.name}
+		if ours, ok := table.(*schema.Table); ok {
+			t.kept = ours.Definition()
+		}
+		targets = append(targets, t)
 	}
 	return targets, nil
 }
@@ -105,7 +106,7 @@ func (l tableList) checksum(ctx *sql.Context) (rows []sql.Row, _ error) {
 		row := sql.Row{t.name, nil}
 		if t.kept == nil {
 			ctx.Warn(1146, "Table '%s' doesn't exist", t.name)
-		} else if row[1], err = t.kept.Checksum(ctx); err != nil {
+		} else if row[1], err = txOf(ctx).Checksum(ctx, t.kept); err != nil {
 			return nil, err
 		}
 		rows = append(rows, row)
@@ -118,7 +119,7 @@ type message [2]string
 
 var fine = message{"status", "OK"}
 
-func (l tableList) report(op string, work func(*sql.Context, keptTable) ([]message, error), privileges ...sql.PrivilegeType) func(*sql.Context) ([]sql.Row, error) {
+func (l tableList) report(op string, work func(*sql.Context, *backend.Table) ([]message, error), privileges ...sql.PrivilegeType) func(*sql.Context) ([]sql.Row, error) {
 	return func(ctx *sql.Context) (rows []sql.Row, _ error) {
 		targets, err := l.resolve(ctx, privileges...)
 		for _, t := range targets {
@@ -136,22 +137,23 @@ func (l tableList) report(op string, work func(*sql.Context, keptTable) ([]messa
 	}
 }
 
-func check(ctx *sql.Context, t keptTable) (messages []message, _ error) {
-	faults, err := t.Check(ctx)
+func check(ctx *sql.Context, t *backend.Table) (messages []message, _ error) {
+	faults, err := txOf(ctx).Check(ctx, t)
 	if len(faults) == 0 {
 		return []message{fine}, err
 	}
 	for _, fault := range faults {
-		messages = append(messages, message{"Warning", fault})
+		messages = append(messages, message{"Warning", fault.Error()})
 	}
 	return append(messages, message{"error", "Corrupt"}), err
 }
 
-func optimize(ctx *sql.Context, t keptTable) ([]message, error) {
-	return []message{fine}, t.Optimize(ctx)
+func optimize(ctx *sql.Context, t *backend.Table) ([]message, error) {
+	_, err := txOf(ctx).Optimize(ctx, t)
+	return []message{fine}, err
 }
 
 // repair answers as InnoDB does.
-func repair(*sql.Context, keptTable) ([]message, error) {
+func repair(*sql.Context, *backend.Table) ([]message, error) {
 	return []message{{"note", "The storage engine for the table doesn't support repair"}}, nil
 }

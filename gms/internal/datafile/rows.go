@@ -1,4 +1,4 @@
-package infile
+package datafile
 
 import (
 	"cmp"
@@ -115,6 +115,10 @@ func (r *rows) readField(ctx *sql.Context, t target) (any, error) {
 	if null {
 		return nil, nil
 	}
+	if len(field) == 0 && t.column >= 0 && types.IsNumber(r.plan.DestSch[t.column].Type) { // GMS would take it for 0
+		column := r.plan.DestSch[t.column]
+		return column.Type.Zero(), r.complain(ctx, 1366, "Incorrect numeric value: '' for column '%s' at row %d", column.Name)
+	}
 	if r.charset != sql.CharacterSet_Unspecified && !r.isBinary(t) {
 		var ok bool
 		if field, ok = r.charset.Encoder().Decode(field); !ok {
@@ -124,11 +128,13 @@ func (r *rows) readField(ctx *sql.Context, t target) (any, error) {
 	return string(field), nil
 }
 
-func (r *rows) complain(ctx *sql.Context, number sqlerr.Number, format string) error {
+// complain ends its arguments with the row's number.
+func (r *rows) complain(ctx *sql.Context, number sqlerr.Number, format string, args ...any) error {
+	fault := number.New(format, append(args, r.number)...)
 	if r.strict {
-		return number.New(format, r.number)
+		return fault
 	}
-	ctx.Warn(int(number), format, r.number)
+	ctx.Warn(fault.Num, "%s", fault.Message)
 	return nil
 }
 

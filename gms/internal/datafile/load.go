@@ -1,9 +1,10 @@
-// Package infile reads the file of a LOAD DATA as MySQL does.
+// Package datafile reads the files of LOAD DATA, and writes those of SELECT
+// INTO OUTFILE, as MySQL does.
 //
-// GMS plans the statement and inserts the rows. Its own reader splits lines
-// before it looks at quotes, takes the word NULL for a null, and knows nothing
-// of character sets, so this one stands in for it.
-package infile
+// GMS plans the statements. Its own reader splits lines before it looks at
+// quotes, and takes the word NULL for a null. Its writer escapes almost nothing,
+// and prints values as Go would. So these stand in for them.
+package datafile
 
 import (
 	"bufio"
@@ -23,9 +24,9 @@ import (
 
 const bufferSize = 64 << 10
 
-// Open returns the rows for n, which was planned from tree. The caller has
+// Load returns the rows for n, which was planned from tree. The caller has
 // checked that the session may read the file.
-func Open(ctx *sql.Context, n *plan.LoadData, tree ast.Statement) (sql.RowIter, error) {
+func Load(ctx *sql.Context, n *plan.LoadData, tree ast.Statement) (sql.RowIter, error) {
 	statement, ok := tree.(*ast.Load)
 	if !ok {
 		return nil, sqlerr.Number(1314).New("LOAD DATA is not allowed in stored procedures")
@@ -105,7 +106,7 @@ func charsetOf(name string) (sql.CharacterSetID, error) {
 	case charset == sql.CharacterSet_binary, charset == sql.CharacterSet_utf8mb3, charset == sql.CharacterSet_utf8mb4:
 		return sql.CharacterSet_Unspecified, nil
 	case charset.Encoder() == nil || charset.MaxLength() > 1:
-		return 0, sqlerr.Number(1235).New("LOAD DATA does not support the character set %s", name)
+		return 0, sqlerr.Number(1235).New("Data files in the character set %s are not supported", name)
 	}
 	return charset, nil
 }
