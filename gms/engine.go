@@ -45,9 +45,9 @@ func (e *Engine) Query(ctx *sql.Context, query string) (sql.Schema, sql.RowIter,
 }
 
 // QueryWithBindings is Query with values for placeholders, named v1, v2 and so
-// on. It always parses query itself: GMS's trees have lost the locking clauses.
-func (e *Engine) QueryWithBindings(ctx *sql.Context, query string, _ sqlparser.Statement, bindings map[string]sqlparser.Expr, _ *sql.QueryFlags) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
-	s, statement, err := parse(ctx, query)
+// on. If parsed is not nil it is run in place of query, and may be changed.
+func (e *Engine) QueryWithBindings(ctx *sql.Context, query string, parsed sqlparser.Statement, bindings map[string]sqlparser.Expr, _ *sql.QueryFlags) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
+	s, statement, err := parse(ctx, query, parsed)
 	if err != nil {
 		return nil, nil, nil, err
 	}
@@ -60,7 +60,7 @@ func (e *Engine) QueryWithBindings(ctx *sql.Context, query string, _ sqlparser.S
 
 // PrepareQuery checks a statement, which may have placeholders, and returns it bound.
 func (e *Engine) PrepareQuery(ctx *sql.Context, query string) (sql.Node, error) {
-	s, statement, err := parse(ctx, query)
+	s, statement, err := parse(ctx, query, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -69,17 +69,20 @@ func (e *Engine) PrepareQuery(ctx *sql.Context, query string) (sql.Node, error) 
 
 // AnalyzeQuery returns the plan that a statement would run by.
 func (e *Engine) AnalyzeQuery(ctx *sql.Context, query string) (sql.Node, error) {
-	s, statement, err := parse(ctx, query)
+	s, statement, err := parse(ctx, query, nil)
 	if err != nil {
 		return nil, err
 	}
 	return s.Plan(ctx, statement)
 }
 
-func parse(ctx *sql.Context, query string) (*session.Session, *session.Statement, error) {
+func parse(ctx *sql.Context, query string, parsed sqlparser.Statement) (*session.Session, *session.Statement, error) {
 	s, ok := ctx.Session.(*session.Session)
 	if !ok {
 		return nil, nil, errors.New("the context does not come from Session.NewContext")
+	}
+	if parsed != nil {
+		return s, s.Adopt(query, parsed), nil
 	}
 	statement, _, err := s.Parse(query, false)
 	return s, statement, err

@@ -99,3 +99,9 @@ func onTable(privilege string, t ast.TableName) ast.AuthInformation {
 		TargetNames: []string{t.DbQualifier.String(), t.Name.String()},
 	}
 }
+
+// Adopt returns the statement for a tree that some other parser made from text.
+func (s *Session) Adopt(text string, tree ast.Statement) *Statement {
+	locking.KeepClauses(tree, text, s.ParserOptions())
+	return FromTree(text, amend(tree))
+}
