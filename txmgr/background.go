@@ -41,7 +41,7 @@ func (m *Manager) checkpointIfDue() error {
 	log := m.cfg.Log
 	interval := wal.LSN(checkpointSegments * log.SegmentSize())
 	last := wal.LSN(m.lastCheckpoint.Load())
-	if log.End() >= last+interval || min(wal.LSN(m.purged.Load()), last) >= log.Oldest()+2*interval {
+	if log.End() >= last+interval || min(wal.LSN(m.purged.Load()), last) >= log.Needed()+2*interval {
 		return m.checkpoint(last)
 	}
 	return nil

@@ -32,7 +32,7 @@ const (
 	kindCreate       kind = 4 // container, parent
 	kindUncreate     kind = 5 // compensates kindCreate: a list of one container
 	kindPrepare      kind = 6 // containers to drop, name, table locks
-	kindCommit       kind = 7 // containers dropped
+	kindCommit       kind = 7 // containers dropped, microseconds since 1970
 	kindRolledBack   kind = 8
 	kindCheckpoint   kind = 9
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/lock"
@@ -36,6 +37,8 @@ type Tx struct {
 	owner  lock.Owner
 	tables []tableLocks
 	waits  Waits
+
+	overtook bool
 
 	mu       sync.Mutex // makes logging a record and noting it in last one step, as a checkpoint sees it
 	last     wal.LSN
@@ -118,7 +121,7 @@ func (t *Tx) Commit() error {
 }
 
 func (t *Tx) logCommit() error {
-	t.buf = appendContainers(t.startRecord(kindCommit, 0), t.drops)
+	t.buf = appendTime(appendContainers(t.startRecord(kindCommit, 0), t.drops), time.Now())
 	at, err := t.appendRemoval(t.drops, 0, t.reserved)
 	if err != nil {
 		return err

@@ -33,7 +33,7 @@ var rows = [][]string{
 	{"txmgr"},
 	{"bufferpool"},
 	{"internal/wal", "internal/lock", "internal/page", "internal/slotted"},
-	{"registry", "internal/vfs", "internal/latch", "internal/trace", "internal/errcode", "internal/wire", "internal/seed"},
+	{"registry", "internal/vfs", "internal/latch", "internal/trace", "internal/errcode", "internal/wire", "internal/seed", "internal/sealed", "internal/layout"},
 }
 
 // planners are the parts of go-mysql-server that backend must not know.

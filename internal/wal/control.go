@@ -14,8 +14,9 @@ import (
 
 const (
 	controlVersion = 1
-	controlSize    = 44
+	controlSize    = 52
 	controlCopies  = 2
+	controlPrefix  = "control."
 )
 
 // control is the content of a control file.
@@ -25,7 +26,17 @@ type control struct {
 	start       LSN // the oldest record that must be kept
 	checkpoint  LSN
 	durable     LSN
+	history     History
 }
+
+// A History tells one log from every other. A log that is restored from a backup
+// repeats LSNs that the original has used, so it gets a history of its own.
+type History uint64
+
+func (h History) String() string { return fmt.Sprintf("%016x", uint64(h)) }
+
+// History returns the log's history.
+func (l *Log) History() History { return l.history }
 
 // Checkpoint returns the LSN last given to SetCheckpoint, or zero.
 func (l *Log) Checkpoint() LSN {
@@ -35,25 +46,27 @@ func (l *Log) Checkpoint() LSN {
 }
 
 // SetCheckpoint flushes the log and durably records where restart begins. Then
-// it recycles the files before keep, which must be a record's LSN.
+// it recycles the files before keep, which must be a record's LSN, but for those
+// that a Hold keeps.
 func (l *Log) SetCheckpoint(checkpoint, keep LSN) error {
 	l.controlMu.Lock()
 	defer l.controlMu.Unlock()
 	if l.Flush(l.End()) != nil || l.Err() != nil {
 		return l.Err()
 	}
-	l.control.checkpoint, l.control.start, l.control.durable = checkpoint, max(keep, l.control.start), l.Durable()
+	l.needed = max(keep, l.needed)
+	l.control.checkpoint, l.control.start, l.control.durable = checkpoint, l.oldestHeld(), l.Durable()
 	if err := l.control.store(l.segments.fs, l.segments.dir); err != nil {
 		return l.Fail(err)
 	}
 	l.mu.Lock()
 	needed := l.End() + LSN(l.reserved)
 	l.mu.Unlock()
-	return l.segments.recycle(keep, needed)
+	return l.segments.recycle(l.control.start, needed)
 }
 
 func controlPath(dir string, n int) string {
-	return filepath.Join(dir, fmt.Sprintf("control.%d", n+1))
+	return filepath.Join(dir, fmt.Sprint(controlPrefix, n+1))
 }
 
 // store writes the copies one after the other, so that a crash can spoil only one.
@@ -63,6 +76,7 @@ func (c control) store(files vfs.FS, dir string) error {
 	for _, field := range []LSN{c.segmentSize, c.start, c.checkpoint, c.durable} {
 		b = binary.LittleEndian.AppendUint64(b, uint64(field))
 	}
+	b = binary.LittleEndian.AppendUint64(b, uint64(c.history))
 	binary.LittleEndian.PutUint32(b, crc32.Checksum(b[4:], castagnoli))
 	for n := range controlCopies {
 		if err := overwrite(files, controlPath(dir, n), b); err != nil {
@@ -102,7 +116,7 @@ func loadControl(files vfs.FS, dir string) (newest control, err error) {
 			return control{}, errcode.Format.About(fmt.Sprintf("%s has version %d", name, version))
 		}
 		field := func(i int) LSN { return LSN(binary.LittleEndian.Uint64(b[12+8*i:])) }
-		c := control{binary.LittleEndian.Uint32(b[8:]), field(0), field(1), field(2), field(3)}
+		c := control{binary.LittleEndian.Uint32(b[8:]), field(0), field(1), field(2), field(3), History(field(4))}
 		if c.durable > newest.durable && c.segmentSize >= minSegmentSize {
 			newest = c
 		}

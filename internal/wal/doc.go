@@ -28,7 +28,12 @@
 //
 // Two identical files say where restart begins. Either one serves.
 //
-//	+--------+------------+---------+-----------------+----------+---------------+------------+
-//	| crc: 4 | version: 4 | salt: 4 | segment size: 8 | start: 8 | checkpoint: 8 | durable: 8 |
-//	+--------+------------+---------+-----------------+----------+---------------+------------+
+//	+--------+------------+---------+-----------------+----------+---------------+------------+------------+
+//	| crc: 4 | version: 4 | salt: 4 | segment size: 8 | start: 8 | checkpoint: 8 | durable: 8 | history: 8 |
+//	+--------+------------+---------+-----------------+----------+---------------+------------+------------+
+//
+// # Copies
+//
+// Backups and archives keep records in files of another kind: see [Extract].
+// Package mirror keeps the log's own files in several directories.
 package wal

@@ -23,8 +23,10 @@ const headroom = 128 << 10
 type Log struct {
 	segments *segments
 	salt     uint32
+	history  History
 	events   *trace.Ring
 	onFail   func(error)
+	onScan   func(at, to LSN)
 
 	end     atomic.Uint64 // LSN of the next record; written under mu
 	durable atomic.Uint64 // every record before this LSN is on disk; written under mu
@@ -41,6 +43,8 @@ type Log struct {
 
 	controlMu sync.Mutex
 	control   control
+	needed    LSN // control.start, if there were no holds
+	holds     []*Hold
 
 	lowOnSpace chan struct{}
 	stop       chan struct{}

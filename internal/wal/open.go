@@ -21,19 +21,31 @@ type Config struct {
 	Events *trace.Ring
 	// OnFail, if set, is told the cause when the log first stops.
 	OnFail func(error)
+	// OnScan, if set, is told now and then how far a scan has got, Open's included.
+	OnScan func(at, to LSN)
 }
 
 // Create makes an empty log in an empty directory.
 func Create(files vfs.FS, dir string, segmentSize int64) error {
+	return CreateAt(files, dir, segmentSize, firstLSN)
+}
+
+// CreateAt is Create for a log whose first record will have a given LSN.
+func CreateAt(files vfs.FS, dir string, segmentSize int64, first LSN) error {
 	if segmentSize < minSegmentSize {
 		return errcode.Invalid.About(fmt.Sprintf("a log file needs at least %d bytes", minSegmentSize))
 	}
-	if err := newSegments(files, dir, LSN(segmentSize)).growTo(firstLSN + headroom); err != nil {
+	s := newSegments(files, dir, LSN(segmentSize))
+	s.limit.Store(uint64(first - first%s.size))
+	if err := s.growTo(first + headroom); err != nil {
 		return err
 	}
-	var salt [4]byte
-	_, _ = rand.Read(salt[:]) // never fails
-	c := control{salt: binary.LittleEndian.Uint32(salt[:]), segmentSize: LSN(segmentSize), start: firstLSN, durable: firstLSN}
+	var random [12]byte
+	_, _ = rand.Read(random[:]) // never fails
+	c := control{
+		salt: binary.LittleEndian.Uint32(random[:]), history: History(binary.LittleEndian.Uint64(random[4:])),
+		segmentSize: s.size, start: first, durable: first,
+	}
 	return c.store(files, dir)
 }
 
@@ -47,9 +59,12 @@ func Open(cfg Config) (*Log, error) {
 	l := &Log{
 		segments:   newSegments(cfg.FS, cfg.Dir, c.segmentSize),
 		salt:       c.salt,
+		history:    c.history,
 		control:    c,
+		needed:     c.start,
 		events:     cfg.Events,
 		onFail:     cfg.OnFail,
+		onScan:     cfg.OnScan,
 		ring:       make([]byte, min(max(c.segmentSize/2, 2*MaxPayload), 8<<20)),
 		ringFrom:   math.MaxUint64,
 		lowOnSpace: make(chan struct{}, 1),

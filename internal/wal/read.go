@@ -43,17 +43,27 @@ func (l *Log) Scan(from, to LSN, visit func(Record) error) error {
 
 // scanValid is Scan, but stops quietly where there is no valid record, and says where.
 func (l *Log) scanValid(at, to LSN, visit func(Record) error) (LSN, error) {
+	return scan(func(buf []byte, at LSN) ([]byte, error) {
+		if l.onScan != nil {
+			l.onScan(at, to)
+		}
+		return l.readBytes(buf, at, to)
+	}, l.salt, at, to, visit)
+}
+
+// scan visits the valid records of a stream, of which read fills a buffer from an LSN on.
+func scan(read func([]byte, LSN) ([]byte, error), salt uint32, at, to LSN, visit func(Record) error) (LSN, error) {
 	if at >= to {
 		return at, nil
 	}
 	buf := make([]byte, min(readAhead, to-at))
 	for at < to {
-		b, err := l.readBytes(buf, at, to)
+		b, err := read(buf, at)
 		if err != nil {
 			return at, err
 		}
 		start := at
-		for r, ok := decode(b, at, l.salt); ok; r, ok = decode(b[at-start:], at, l.salt) {
+		for r, ok := decode(b, at, salt); ok; r, ok = decode(b[at-start:], at, salt) {
 			if err := visit(r); err != nil {
 				return at, err
 			}

@@ -1,0 +1,15 @@
+// Package layout names what is in a store's directory, for the engine and for
+// the commands that read a store without opening it.
+package layout
+
+// The names.
+const (
+	Format    = "FORMAT"    // the format's version
+	Creating  = "CREATING"  // Format, until the store is whole
+	Restoring = "RESTORING" // the same, during a restore
+	Lock      = "LOCK"      // locked while the store is open
+	Copies    = "COPIES"    // where the log is mirrored and archived, if it is
+	Log       = "log"       // the log and its control files
+	Data      = "data"      // a file for each heap and tree, and the double-write file
+	Temporary = "tmp"       // sorts in progress
+)
