@@ -1,0 +1,147 @@
+package crash
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/hamaldb/hamal/engine"
+	"github.com/hamaldb/hamal/internal/page"
+	"github.com/hamaldb/hamal/internal/seed"
+	"github.com/hamaldb/hamal/internal/vfs"
+)
+
+const (
+	generations  = 4  // lives that do work, each on a crash of the one before
+	stepsPerLife = 90 // shared among the workers
+
+	// One I/O operation in about so many crashes. A restart that is only checked
+	// has far longer odds, or its crashes' crashes would never end.
+	openingOdds  = 16
+	workingOdds  = 25
+	checkingOdds = 800
+)
+
+// A simulation is the history of one store, from one seed. The seed fixes the
+// settings and the random choices, but not how goroutines interleave.
+type simulation struct {
+	seed    uint64
+	seeds   *rand.Rand
+	workers int
+	options engine.Options
+	plant   func(*vfs.Mem) vfs.FS // stands between the store and its disk
+	checked map[phase]int
+}
+
+func newSimulation(seed uint64) *simulation {
+	random := rand.New(rand.NewPCG(seed, 0))
+	return &simulation{
+		seed:    seed,
+		seeds:   random,
+		workers: 1 + int(seed+2)%maxWorkers,
+		options: engine.Options{BufferPool: 24 * page.Size << random.IntN(3), LogFileSize: 64 << 10 << random.IntN(3)},
+		plant:   func(disk *vfs.Mem) vfs.FS { return disk },
+		checked: map[phase]int{},
+	}
+}
+
+func (s *simulation) fork() *rand.Rand { return rand.New(rand.NewPCG(s.seeds.Uint64(), 0)) }
+
+func (s *simulation) run() error {
+	from := crash{disk: vfs.NewMem(), promises: slices.Repeat(promises{{emptyState()}}, s.workers)}
+	for range generations {
+		crashes, err := s.restart(from, openingOdds, stepsPerLife/s.workers)
+		if err != nil || len(crashes) == 0 {
+			return err
+		}
+		heir := s.heir(crashes)
+		from = crashes[heir]
+		for pending := slices.Delete(crashes, heir, heir+1); len(pending) > 0; {
+			more, err := s.restart(pending[0], checkingOdds, 0)
+			if err != nil {
+				return err
+			}
+			pending[0] = crash{} // frees its disk
+			pending = append(pending[1:], more...)
+		}
+	}
+	return nil
+}
+
+// heir picks the crash to go on from. It favours kills, whose unsynced writes
+// only a later power cut can show to have been relied on.
+func (s *simulation) heir(crashes []crash) int {
+	from := len(crashes)/2 + s.seeds.IntN((len(crashes)+1)/2)
+	if i := slices.IndexFunc(crashes[from:], func(c crash) bool { return c.killed }); i >= 0 && s.seeds.IntN(2) == 0 {
+		return from + i
+	}
+	return from
+}
+
+func (s *simulation) restart(from crash, odds, steps int) ([]crash, error) {
+	l := &life{
+		simulation: s, from: from, files: s.plant(from.disk),
+		random: s.fork(), phase: creating, odds: odds, promises: slices.Clone(from.promises),
+	}
+	if from.history != nil {
+		l.phase = restarting
+		s.checked[from.phase]++
+	}
+	if err := l.live(steps); err != nil {
+		return nil, fmt.Errorf("HAMAL_SEED=%d, after [%s]: %w", s.seed, strings.Join(from.history, "; "), err)
+	}
+	return l.crashes, nil
+}
+
+// simulate runs one seed after another until enough crashes have been checked.
+func simulate(t *testing.T, crashes int, adjust func(*simulation)) (map[phase]int, error) {
+	checked, total := map[phase]int{}, 0
+	for n := seed.Of(t); total < crashes; n++ {
+		s := newSimulation(n)
+		adjust(s)
+		if err := s.run(); err != nil {
+			return checked, err
+		}
+		for p, count := range s.checked {
+			checked[p] += count
+			total += count
+		}
+		t.Logf("through seed %d: %d crashes %v", n, total, checked)
+	}
+	return checked, nil
+}
+
+func TestCrashes(t *testing.T) {
+	crashes := 1000
+	if asked := os.Getenv("HAMAL_CRASHES"); asked != "" {
+		var err error
+		crashes, err = strconv.Atoi(asked)
+		require.NoError(t, err, "HAMAL_CRASHES")
+	} else if testing.Short() {
+		crashes = 1 // one seed's worth
+	}
+	checked, err := simulate(t, crashes, func(*simulation) {})
+	require.NoError(t, err)
+	if crashes >= 1000 {
+		require.Len(t, checked, 4, "some phase never crashed")
+	}
+}
+
+// A relaxed store may lose commits, but only whole ones, and the latest first.
+func TestCrashesWithRelaxedDurability(t *testing.T) {
+	skipIfShort(t)
+	_, err := simulate(t, 1, func(s *simulation) { s.options.RelaxedDurability = true })
+	require.NoError(t, err)
+}
+
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("runs no code that TestCrashes does not")
+	}
+}
