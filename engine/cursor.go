@@ -61,11 +61,11 @@ type scan struct {
 }
 
 type scanState struct {
-	tx        *Tx
-	tree      *Tree
-	options   ScanOptions
-	before    txmgr.Savepoint
-	overrides int // how many of the transaction's came before that
+	tx      *Tx
+	tree    *Tree
+	options ScanOptions
+	before  txmgr.Savepoint
+	hidden  int // how many rows the transaction had superseded before that
 	access
 
 	current blink.Position
@@ -104,9 +104,9 @@ func (t *Tree) startScan(tx *Tx, o *ScanOptions) (_ *scan, err error) {
 	s := t.store.borrowScan()
 	s.tx, s.tree, s.options = tx, t, *o
 	if o.Before == nil {
-		s.before, s.overrides = tx.inner.Written(), len(tx.overrides.history)
+		s.before, s.hidden = tx.inner.Written(), len(tx.superseded.rows)
 	} else {
-		s.before, s.overrides = o.Before.inner, o.Before.overrides
+		s.before, s.hidden = o.Before.inner, o.Before.superseded
 	}
 	if s.access, err = tx.read(&t.container, o.Lock, &s.before); err != nil || o.To != nil && bytes.Compare(o.From, o.To) >= 0 {
 		t.store.returnScan(s)

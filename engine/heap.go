@@ -140,14 +140,12 @@ func (h *Heap) change(tx *Tx, at Location, write func() error) error {
 	if err := h.write(tx, IntentExclusive); err != nil {
 		return err
 	}
-	err := tx.atomically(func() error {
-		if tx.keepsSnapshot() {
-			if err := h.overtake(tx, at); err != nil {
-				return err
-			}
+	if tx.checksSeen() {
+		if _, err := h.Get(tx, at, Exclusive); err != nil {
+			return err
 		}
-		return write()
-	})
+	}
+	err := tx.atomically(write)
 	if err == nil {
 		tx.lastWritten = rowID{h, at}
 	}

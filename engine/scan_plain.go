@@ -16,12 +16,7 @@ func (s *scan) nextPlain() (bool, error) {
 	for {
 		for s.taken < len(s.batch) {
 			s.taken++
-			e := s.batch[s.taken-1]
-			view, shown := s.viewOf(e.At)
-			if !shown {
-				continue
-			}
-			if found, err := s.load(e, view, !s.options.KeysOnly); found || err != nil {
+			if found, err := s.loadPlain(s.batch[s.taken-1]); found || err != nil {
 				return found, err
 			}
 		}

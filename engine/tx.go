@@ -28,7 +28,7 @@ type Tx struct {
 	readOnly     bool
 	refuseUnseen bool
 	lastWritten  rowID // a row that it is known to have locked exclusively
-	overrides    overrides
+	superseded   superseded
 }
 
 // Begin starts a transaction. That costs almost nothing until it reads or writes.
@@ -73,17 +73,17 @@ func (t *Tx) EndStatement() {
 
 // A Savepoint is a moment in a transaction.
 type Savepoint struct {
-	inner     txmgr.Savepoint
-	overrides int
+	inner      txmgr.Savepoint
+	superseded int
 }
 
 // Savepoint returns the present moment. It need not be released.
-func (t *Tx) Savepoint() Savepoint { return Savepoint{t.inner.Savepoint(), len(t.overrides.history)} }
+func (t *Tx) Savepoint() Savepoint { return Savepoint{t.inner.Savepoint(), len(t.superseded.rows)} }
 
 // UndoTo takes back the changes made since a savepoint, and keeps the locks.
 func (t *Tx) UndoTo(sp Savepoint) error {
 	t.lastWritten = rowID{}
-	t.overrides.undoTo(sp.overrides)
+	t.superseded.undoTo(sp.superseded)
 	return t.inner.UndoTo(sp.inner)
 }
 
@@ -91,7 +91,7 @@ func (t *Tx) UndoTo(sp Savepoint) error {
 // Close the cursors opened since then first.
 func (t *Tx) RollbackTo(sp Savepoint) error {
 	t.lastWritten = rowID{}
-	t.overrides.undoTo(sp.overrides)
+	t.superseded.undoTo(sp.superseded)
 	return t.inner.RollbackTo(sp.inner)
 }
 

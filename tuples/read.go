@@ -16,6 +16,8 @@ import (
 type Reader struct {
 	// Newest is the newest version of the tuple last read, seen or not.
 	Newest txmgr.Version
+	// Seen is the version of it that the view saw, deleted or not, if there is one.
+	Seen txmgr.Version
 
 	lastPage            page.ID
 	image, spare, whole []byte
@@ -25,6 +27,7 @@ type Reader struct {
 // Read returns the version of a tuple that a view sees, or nil. It is valid
 // until the next call.
 func (r *Reader) Read(h Heap, view txmgr.View, at page.Location) ([]byte, error) {
+	r.Newest, r.Seen = txmgr.Version{}, txmgr.Version{}
 	if ok, err := h.holds(at); !ok {
 		return nil, err
 	}
@@ -113,6 +116,7 @@ func (r *Reader) rewind(h Heap, view txmgr.View, at page.Location) (found bool, 
 		}
 		v, r.image, r.spare = c.before, older, r.image
 	}
+	r.Seen = v
 	return !v.Deleted, nil
 }
 

@@ -120,7 +120,7 @@ func (h Heap) replace(tx *txmgr.Tx, f *bufferpool.Frame, slot int, now image) er
 	defer h.m.scratches.Put(s)
 	r := recordAt(slotted.Of(f.Page), slot)
 	c := change{slot: slot, size: len(r), flags: hasBefore, before: r.version()}
-	if now == nil {
+	if tx.Replaces(c.before.Tx); now == nil {
 		c.flags |= deletes | untidy
 		return h.log(tx.Log, f, registry.UpdateTuple, c, s)
 	}

@@ -34,6 +34,15 @@ func (s *snapshot) sees(id TxID) bool {
 // HasSnapshot reports whether the transaction holds a snapshot.
 func (t *Tx) HasSnapshot() bool { return t.snap != nil }
 
+// Replaces is told the writer of each version that the transaction replaces.
+func (t *Tx) Replaces(writer TxID) {
+	t.overtook = t.overtook || t.snap != nil && !t.Is(writer) && !t.snap.sees(writer)
+}
+
+// Overtook reports whether the transaction has replaced a version that its
+// snapshot does not see.
+func (t *Tx) Overtook() bool { return t.overtook }
+
 // TakeSnapshot takes a snapshot, unless the transaction holds one.
 func (t *Tx) TakeSnapshot() {
 	if t.snap == nil && t.state == active {
@@ -45,7 +54,7 @@ func (t *Tx) TakeSnapshot() {
 func (t *Tx) ReleaseSnapshot() {
 	if t.snap != nil {
 		t.m.releaseSnapshot(t.snap)
-		t.snap = nil
+		t.snap, t.overtook = nil, false
 	}
 }
 
