@@ -8,21 +8,23 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression/function"
 	"github.com/dolthub/go-mysql-server/sql/types"
-
-	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
 
 // checkFile fails unless the session may read or create a file on the server.
 // GMS asks for no privilege, and would take /files-secret to be inside /files.
 func (a *Accounts) checkFile(ctx *sql.Context, path string) error {
-	if isOwner(ctx) {
-		return nil
+	err := a.Require(ctx, sql.PrivilegeType_File)
+	if isOwner(ctx) { // it is the process itself, so only a directory that it has named binds it
+		if a.files == "" {
+			return nil
+		}
+		path, err = filepath.Abs(path)
 	}
-	if err := a.Require(ctx, sql.PrivilegeType_File); err != nil {
+	if err != nil {
 		return err
 	}
 	if a.files == "" || !within(a.files, path) {
-		return sqlerr.OptionPrevents.New("The server is running with the --secure-file-priv option so it cannot execute this statement")
+		return sql.ErrSecureFilePriv.New()
 	}
 	return nil
 }

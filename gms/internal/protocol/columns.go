@@ -58,7 +58,7 @@ func charsetOf(ctx *sql.Context, t sql.Type) sql.CharacterSetID {
 		return sql.CharacterSet_utf8mb4
 	case !isText || types.IsBinaryType(t):
 		return sql.CharacterSet_binary
-	case wanted != sql.CharacterSet_Unspecified && wanted != sql.CharacterSet_binary:
+	case wanted != sql.CharacterSet_Unspecified:
 		return wanted
 	}
 	return text.Collation().CharacterSet()

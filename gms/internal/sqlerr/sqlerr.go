@@ -35,7 +35,6 @@ const (
 	ConflictingReadLock    Number = 1223
 	NeedsPrivilege         Number = 1227
 	UnknownStatement       Number = 1243
-	OptionPrevents         Number = 1290
 	Interrupted            Number = 1317
 	NoBinaryLog            Number = 1381
 	TooManyPlaceholders    Number = 1390
