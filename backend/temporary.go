@@ -1,5 +1,7 @@
 package backend
 
+import "slices"
+
 // A temporary table is stored and logged like any other. It differs only in
 // that its name is its session's own, and that Open drops it.
 
@@ -23,22 +25,49 @@ func (c *Catalog) TemporaryTables(tx *Tx, session uint32, database string) []*Ta
 }
 
 // HasTemporaryTables reports whether a session has committed any.
-func (c *Catalog) HasTemporaryTables(session uint32) bool { return len(c.temporaries(session)) > 0 }
+func (c *Catalog) HasTemporaryTables(session uint32) bool { return len(c.temporaries(nil, session)) > 0 }
 
-// DropTemporaryTables drops those that a session has committed.
-func (tx *Tx) DropTemporaryTables(session uint32) error {
-	for _, e := range tx.catalog.temporaries(session) {
-		if err := tx.destroy(e); err != nil {
-			return err
+// AllTemporaryTables returns a session's temporary tables in every database.
+func (c *Catalog) AllTemporaryTables(tx *Tx, session uint32) (tables []*Table) {
+	for _, e := range c.temporaries(tx, session) {
+		tables = append(tables, e.table)
+	}
+	return tables
+}
+
+// SetTemporaryTables drops a session's temporary tables but for the given ones,
+// and creates afresh, empty, those of them that a rollback has taken away.
+func (tx *Tx) SetTemporaryTables(session uint32, tables []*Table) error {
+	for _, e := range tx.catalog.temporaries(tx, session) {
+		if !slices.Contains(tables, e.table) {
+			if err := tx.destroy(e); err != nil {
+				return err
+			}
+		}
+	}
+	for _, t := range tables {
+		if tx.catalog.find(tx, t.path) == nil {
+			if _, err := tx.CreateTemporaryTable(session, t.database, t.name, t.def); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
-func (c *Catalog) temporaries(session uint32) (found []*entry) {
+func (c *Catalog) temporaries(tx *Tx, session uint32) (found []*entry) {
+	var scopes []scope
+	add := func(s scope) {
+		if s.kind == temporaryTable && s.session == session && !slices.Contains(scopes, s) {
+			scopes, found = append(scopes, s), append(found, c.list(tx, s)...)
+		}
+	}
 	for s := range c.committed.Load().scopes {
-		if s.kind == temporaryTable && s.session == session {
-			found = append(found, c.list(nil, s)...)
+		add(s)
+	}
+	if tx != nil {
+		for p := range tx.changes {
+			add(p.scope)
 		}
 	}
 	return found

@@ -55,25 +55,47 @@ func tableOf(n sql.Node) *schema.Table {
 
 // setReading changes how the scan n reads its table.
 func setReading(n sql.Node, r schema.Reading) {
+	changeTable(n, func(t *schema.Table) *schema.Table { return t.WithReading(r) })
+}
+
+// compareExactly keeps GMS from taking a row that an UPDATE has changed for one
+// that it has not. It uses the schema of whichever node is nearest.
+func compareExactly(ctx *sql.Context, n sql.Node) {
 	switch n := n.(type) {
 	case *plan.ResolvedTable:
-		n.Table = withReading(n.Table, r)
+		changeTable(n, func(t *schema.Table) *schema.Table { return t.WithExactSchema(ctx) })
 	case *plan.IndexedTableAccess:
-		n.Table = withReading(n.Table, r).(sql.IndexedTable)
+		compareExactly(ctx, n.TableNode)
+	case *plan.TableAlias, *plan.Project: // each keeps a schema of its own
+		kept := n.Schema(ctx)
+		copy(kept, schema.Exact(kept))
+	case *plan.ForeignKeyHandler:
+		n.Sch = schema.Exact(n.Sch)
+	case *plan.InsertDestination:
+		n.Sch = schema.Exact(n.Sch)
 	}
 }
 
-func withReading(t sql.Table, r schema.Reading) sql.Table {
+func changeTable(n sql.Node, change func(*schema.Table) *schema.Table) {
+	switch n := n.(type) {
+	case *plan.ResolvedTable:
+		n.Table = changed(n.Table, change)
+	case *plan.IndexedTableAccess:
+		n.Table = changed(n.Table, change).(sql.IndexedTable)
+	}
+}
+
+func changed(t sql.Table, change func(*schema.Table) *schema.Table) sql.Table {
 	switch t := t.(type) {
 	case *schema.Table:
-		return t.WithReading(r)
+		return change(t)
 	case *plan.VirtualColumnTable:
 		wrapper := *t
-		wrapper.Table = withReading(t.Table, r)
+		wrapper.Table = changed(t.Table, change)
 		return &wrapper
 	case *plan.ProcessTable:
 		wrapper := *t
-		wrapper.Table = withReading(t.Table, r)
+		wrapper.Table = changed(t.Table, change)
 		return &wrapper
 	}
 	return t

@@ -25,13 +25,14 @@ type Use struct {
 
 // Uses marks the scans that feed an UPDATE or a DELETE, so that they lock each
 // row and return its newest version. It returns every table that n mentions.
-func Uses(n sql.Node, flags *sql.QueryFlags) []Use {
-	f := finder{subqueries: flags.SubqueryIsSet()}
+func Uses(ctx *sql.Context, n sql.Node, flags *sql.QueryFlags) []Use {
+	f := finder{ctx: ctx, subqueries: flags.SubqueryIsSet()}
 	f.visit(n, place{})
 	return f.uses
 }
 
 type finder struct {
+	ctx        *sql.Context
 	subqueries bool // there may be some
 	uses       []Use
 }
@@ -53,6 +54,9 @@ func (f *finder) visit(n sql.Node, p place) {
 	if f.subqueries {
 		eachSubquery(n, func(n sql.Node) { f.visit(n, p.inner()) })
 	}
+	if p.updating {
+		compareExactly(f.ctx, n)
+	}
 	switch n := n.(type) {
 	case *plan.ResolvedTable, *plan.IndexedTableAccess:
 		f.scan(n, p)
@@ -62,11 +66,13 @@ func (f *finder) visit(n sql.Node, p place) {
 		f.visit(n.Right(), place{inTrigger: true})
 		return
 	case *plan.InsertInto:
-		f.visit(n.Destination, place{inserting: true, inTrigger: p.inTrigger})
+		f.visit(n.Destination, place{inserting: true, updating: n.OnDupExprs.HasUpdates(), inTrigger: p.inTrigger})
 		f.visit(n.Source, p.inner())
 		return
+	case *plan.Update:
+		p.updating = true
 	case *plan.UpdateSource:
-		p.targets, p.updating = updateTargets(n), true
+		p.targets = updateTargets(n)
 	case *plan.DeleteFrom:
 		p.targets = deleteTargets(n)
 	case *plan.TableAlias:

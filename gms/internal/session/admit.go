@@ -99,6 +99,9 @@ func (r *run) admitDefinition(bound sql.Node) error {
 		if s.locked != nil {
 			return errLockedTables()
 		}
+		if _, exists := s.engine.catalog.Object(nil, backend.Database, "", n.DBName); exists && strings.EqualFold(n.Action, ast.CreateStr) {
+			return nil // it will change nothing, and need wait for no one
+		}
 		return s.Tx().LockDatabase(n.DBName)
 	}
 	slices.SortFunc(tables, func(a, b *backend.Table) int { return cmp.Compare(a.HeapID(), b.HeapID()) })
@@ -122,9 +125,4 @@ func definedTables(tree ast.Statement) []ast.TableName {
 		return n.FromTables
 	}
 	return nil
-}
-
-func (s *Session) hasTemporary(database, name string) bool {
-	_, ok := s.engine.catalog.TemporaryTable(s.OpenTx(), s.ID(), database, name)
-	return ok
 }

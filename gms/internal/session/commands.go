@@ -40,7 +40,7 @@ func (s *Session) do(ctx *sql.Context, command control.Command) ([]sql.Row, erro
 		}
 	case control.RollbackTo:
 		if err = s.mayWork(); err == nil {
-			err = s.rollbackTo(c.Name)
+			err = s.keepingTemporaries(func() error { return s.rollbackTo(c.Name) })
 		}
 	case control.Release:
 		err = s.releaseSavepoint(c.Name)

@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/rowexec"
+	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/hamaldb/hamal/backend"
@@ -99,7 +100,10 @@ func (r *run) begin() error {
 	case classFlush, classLockTables:
 		return s.commitImplicitly()
 	case classTemporary:
-		return s.mayWork()
+		if err := s.mayWork(); err != nil {
+			return err
+		}
+		s.current().definesTemporary = true
 	}
 	return r.ctx.Err()
 }
@@ -109,7 +113,14 @@ func (r *run) attempt(stream bool) (rows *Rows, err error) {
 	if rows, err = r.open(); err != nil || rows.iter == nil {
 		return rows, err
 	}
-	return rows, rows.fill(r.ctx, stream)
+	err = rows.fill(r.ctx, stream)
+	if more := r.session.frame.affected; more > 0 && len(rows.ready) == 1 && types.IsOkResult(rows.ready[0]) {
+		ok := types.GetOkResult(rows.ready[0])
+		ok.RowsAffected += uint64(more)
+		rows.ready[0][0] = ok
+		r.ctx.GetLastQueryInfo().RowCount.Store(int64(ok.RowsAffected))
+	}
+	return rows, err
 }
 
 // open returns the statement's rows, none of them read yet.
@@ -127,7 +138,7 @@ func (r *run) open() (*Rows, error) {
 	}
 	switch st.class {
 	case classLockTables:
-		return new(Rows), s.lockTables(n.(*plan.LockTables))
+		return new(Rows), s.lockTables(r.ctx, n.(*plan.LockTables))
 	case classDefinition:
 		if err := r.admitDefinition(n); err != nil {
 			return nil, err
@@ -139,7 +150,7 @@ func (r *run) open() (*Rows, error) {
 
 	s.frame = frame{readLock: st.readLock(s.level()), upsert: st.upserts(), defining: st.class == classDefinition || st.class == classTemporary, inTrigger: r.outer.inTrigger, tree: st.tree}
 	if _, copies := n.(*plan.TableCopier); copies || st.class == classSelect || st.class == classSet || st.class == classWrite {
-		if err := r.admit(locking.Uses(n, flags)); err != nil {
+		if err := r.admit(locking.Uses(r.ctx, n, flags)); err != nil {
 			return nil, err
 		}
 		// A trigger or a foreign key may have been added. Now that the tables
@@ -153,6 +164,9 @@ func (r *run) open() (*Rows, error) {
 		s.frame.before = new(s.Tx().Savepoint().Rows)
 	}
 
+	if call, ok := n.(*plan.Call); ok && !call.Procedure.IsExternal() {
+		return r.call(call)
+	}
 	iter, err := s.engine.analyzer.ExecBuilder.Build(r.ctx, n, nil)
 	if err != nil {
 		return nil, err

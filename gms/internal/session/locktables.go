@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/hamaldb/hamal/backend"
@@ -25,13 +26,13 @@ func errLockedTables() error {
 	return sqlerr.LockedTables.New("Can't execute the given command because you have active locked tables or an active transaction")
 }
 
-func (s *Session) lockTables(n *plan.LockTables) error {
+func (s *Session) lockTables(ctx *sql.Context, n *plan.LockTables) error {
 	if err := s.unlockTables(); err != nil {
 		return err
 	}
 	l := &lockedTables{holder: s.begin(engine.TxOptions{})}
 	for _, item := range n.Locks {
-		for _, u := range locking.Uses(item.Table, nil) {
+		for _, u := range locking.Uses(ctx, item.Table, nil) {
 			u.Write = item.Write
 			l.uses = append(l.uses, u)
 		}

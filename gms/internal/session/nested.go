@@ -1,6 +1,7 @@
 package session
 
 import (
+	"github.com/hamaldb/hamal/gms/internal/control"
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
@@ -16,6 +17,7 @@ type frame struct {
 	upsert    bool
 	defining  bool
 	inTrigger bool
+	affected  int           // rows, beyond those that GMS counts
 	tree      ast.Statement // nil within a trigger
 }
 
@@ -30,6 +32,9 @@ func (s *Session) Upserting() bool { return s.frame.upsert }
 
 // Defining implements schema.Session.
 func (s *Session) Defining() bool { return s.frame.defining }
+
+// CountAffected implements schema.Session.
+func (s *Session) CountAffected(rows int) { s.frame.affected += rows }
 
 // A nestedIter runs part of a trigger in a frame. Its rows are drawn in between
 // those of the statement that fired it, so the frame is put up for each call.
@@ -89,15 +94,16 @@ func (s *Session) failNested(start point, err error) error {
 	return err
 }
 
-// routineRunner runs the statements of a stored procedure, which GMS's
-// interpreter hands over one at a time.
+// routineRunner runs the statements of a routine, one at a time.
 type routineRunner struct{}
 
-// QueryWithBindings implements sql.StatementRunner. It returns finished rows:
-// the interpreter leaves cursors open, and forgets to close some results.
+// QueryWithBindings implements sql.StatementRunner. It returns finished rows.
 func (routineRunner) QueryWithBindings(ctx *sql.Context, text string, tree ast.Statement, args map[string]ast.Expr, _ *sql.QueryFlags) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
 	s := Of(ctx)
 	r := &run{session: s, ctx: s.NewContext(ctx.Context), statement: FromTree(text, amend(tree)), args: arguments{trees: args}}
+	if command, _ := control.Parse(text, s.settings.parser); command != nil {
+		r.statement = fromCommand(text, command) // the tree has lost its options
+	}
 	rows, err := r.execute(false)
 	if err != nil {
 		return nil, nil, nil, err

@@ -77,12 +77,19 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 
 	earlier := len(s.Warnings())
 	n, flags, err := b.BindOnly(r.statement.tree, r.statement.text, nil)
+	if drop, ok := r.statement.tree.(*ast.DDL); ok && drop.Action == ast.DropStr && len(drop.FromTables) > 0 && sql.ErrTableNotFound.Is(err) {
+		_, name, _ := strings.Cut(err.Error(), ": ")
+		return nil, nil, sql.ErrUnknownTable.New(name) // MySQL's number is another for DROP
+	}
 	if err != nil {
 		return nil, nil, err
 	}
 	if args := b.BindCtx(); args != nil && len(args.UnusedBindings()) > 0 {
 		return nil, nil, sqlerr.WrongArguments.New("invalid arguments. expected: %d, found: %d",
 			len(args.Bindings)-len(args.UnusedBindings()), len(args.Bindings))
+	}
+	if _, loads := r.statement.tree.(*ast.Load); loads {
+		flags.Set(sql.QFlagInsert) // or no trigger would fire
 	}
 	s.dropWarnings(n, earlier)
 	locking.ApplyClauses(n, flags)

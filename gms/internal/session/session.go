@@ -165,7 +165,7 @@ func (s *Session) close() {
 	s.leaveBranch()
 	err := errors.Join(s.rollback(), s.unlockTables(), s.dropReadLock())
 	if s.engine.catalog.HasTemporaryTables(s.ID()) {
-		err = errors.Join(err, s.engine.catalog.Update(func(tx *backend.Tx) error { return tx.DropTemporaryTables(s.ID()) }))
+		err = errors.Join(err, s.engine.catalog.Update(func(tx *backend.Tx) error { return tx.SetTemporaryTables(s.ID(), nil) }))
 	}
 	_, userLocks := s.engine.userLocks.ReleaseAll(s.NewContext(context.Background()))
 	if err = errors.Join(err, userLocks); err != nil {

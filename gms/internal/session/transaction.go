@@ -20,9 +20,10 @@ type transaction struct {
 	single     bool // it ends with the statement that opened it
 	savepoints []savepoint
 
-	tx        *backend.Tx       // nil until the first table
-	origin    backend.Savepoint // of tx, before anything
-	locksRows bool
+	tx               *backend.Tx       // nil until the first table
+	origin           backend.Savepoint // of tx, before anything
+	locksRows        bool
+	definesTemporary bool
 }
 
 // open opens a transaction, using up any SET TRANSACTION.
@@ -118,11 +119,13 @@ func (s *Session) commit() error {
 
 // rollback ends the open transaction, if any.
 func (s *Session) rollback() error {
-	defer s.forget()
-	if tx := s.OpenTx(); tx != nil {
-		return tx.Engine().Rollback()
-	}
-	return nil
+	return s.keepingTemporaries(func() error {
+		defer s.forget()
+		if tx := s.OpenTx(); tx != nil {
+			return tx.Engine().Rollback()
+		}
+		return nil
+	})
 }
 
 func (s *Session) forget() {

@@ -1,0 +1,138 @@
+package main
+
+import (
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
+	"crypto/tls"
+	"crypto/x509"
+	"crypto/x509/pkix"
+	"encoding/pem"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/hamaldb/hamal/gms"
+	"github.com/hamaldb/hamal/internal/vfs"
+)
+
+// The files that serve keeps in a store's directory.
+const (
+	clientFile      = "client.cnf"
+	certificateFile = "server-cert.pem"
+	keyFile         = "server-key.pem"
+)
+
+// ensureRoot creates root at the first start. A generated password is made
+// durable first, so that no crash leaves an account that nobody can use.
+func ensureRoot(store *gms.Store, dir string) error {
+	if store.HasAccounts() {
+		return nil
+	}
+	path := filepath.Join(dir, clientFile)
+	if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	password := os.Getenv("HAMAL_ROOT_PASSWORD")
+	if password == "" {
+		password = rand.Text()
+		if err := writePrivate(path, []byte("[client]\nuser=root\npassword="+password+"\n")); err != nil {
+			return err
+		}
+	}
+	return store.CreateRoot(password)
+}
+
+// connectCommand returns a command line that holds no password.
+func connectCommand(dir string, address net.Addr) string {
+	account := "-u root -p"
+	if path, err := filepath.Abs(filepath.Join(dir, clientFile)); err == nil && exists(path) {
+		account = "--defaults-file=" + shellQuote(path)
+	}
+	tcp, ok := address.(*net.TCPAddr)
+	if !ok {
+		return fmt.Sprintf("mysql %s -S %s", account, shellQuote(address.String()))
+	}
+	host := tcp.IP
+	if host.IsUnspecified() {
+		host = net.IPv4(127, 0, 0, 1)
+	}
+	return fmt.Sprintf("mysql %s -h %s -P %d", account, host, tcp.Port)
+}
+
+func shellQuote(word string) string {
+	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/._-"
+	if strings.Trim(word, plain) == "" {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+}
+
+// loadTLS uses the given certificate, or else the store's own.
+func loadTLS(dir, certificate, key string) (*tls.Config, error) {
+	if certificate == "" {
+		certificate, key = filepath.Join(dir, certificateFile), filepath.Join(dir, keyFile)
+		if !exists(certificate) {
+			if err := generateCertificate(certificate, key); err != nil {
+				return nil, fmt.Errorf("cannot generate a TLS certificate: %w", err)
+			}
+		}
+	}
+	pair, err := tls.LoadX509KeyPair(certificate, key)
+	if err != nil {
+		return nil, fmt.Errorf("cannot load the TLS certificate %s: %w", certificate, err)
+	}
+	return &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}, nil
+}
+
+// generateCertificate signs its own, for the loopback names. The certificate
+// is written last, so if it exists the key does.
+func generateCertificate(certificatePath, keyPath string) error {
+	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+	if err != nil {
+		return err
+	}
+	template := &x509.Certificate{
+		Subject:     pkix.Name{CommonName: "Hamal generated certificate"},
+		NotBefore:   time.Now().AddDate(0, 0, -1),
+		NotAfter:    time.Now().AddDate(10, 0, 0),
+		KeyUsage:    x509.KeyUsageDigitalSignature,
+		ExtKeyUsage: []x509.ExtKeyUsage{x509.ExtKeyUsageServerAuth},
+		DNSNames:    []string{"localhost"},
+		IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1), net.IPv6loopback},
+	}
+	certificate, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
+	if err != nil {
+		return err
+	}
+	secret, err := x509.MarshalPKCS8PrivateKey(key)
+	if err != nil {
+		return err
+	}
+	if err := writePrivate(keyPath, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: secret})); err != nil {
+		return err
+	}
+	return writePrivate(certificatePath, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate}))
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+// writePrivate writes a file whole or not at all, for its owner alone to read.
+func writePrivate(path string, data []byte) error {
+	files, draft := vfs.OS{}, path+".new"
+	if err := vfs.WriteFile(files, draft, data); err != nil {
+		return err
+	}
+	if err := files.Rename(draft, path); err != nil {
+		return err
+	}
+	return files.SyncDir(filepath.Dir(path))
+}
