@@ -5,6 +5,8 @@ DATA    ?= data
 LISTEN  ?= 127.0.0.1:3306
 MINUTES ?= 30
 
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+
 # The race detector needs cgo. go-mysql-server's regular expressions need cgo,
 # a C++ compiler and ICU, or else the tag that swaps in Go's regexp package.
 CGO := $(shell test "$$(go env CGO_ENABLED)" = 1 && \
@@ -20,11 +22,12 @@ TEST := go test -tags '$(TAGS)' -count=1 -timeout 20m
 # The race detector has nothing to find in suites that use one connection or
 # drive a separate process. The load tests run twice: at full size without it,
 # and shortened under it. Every other package runs under it.
-SERIAL := ./enginetest ./enginetest/clients ./enginetest/sqllogic
+SERIAL := ./enginetest ./enginetest/clients ./enginetest/process ./enginetest/sqllogic
 LOAD   := ./enginetest/load
 ALL     = $(patsubst $(shell go list -m)%,.%,$(shell go list -e -tags '$(TAGS)' ./...))
 
-.PHONY: build run test lint soak bench clean
+.PHONY: build run install dist test lint soak bench clean
+.PHONY: test-kills test-memory test-connections test-tables test-churn
 
 build:
 	go build -tags '$(TAGS)' -o bin/ ./cmd/...
@@ -33,10 +36,40 @@ run:
 	go build -tags '$(TAGS)' -o bin/ ./cmd/hamal
 	exec bin/hamal serve --data '$(DATA)' --listen '$(LISTEN)'
 
+# Into GOBIN, which is ~/go/bin unless set.
+install:
+	go install -tags '$(TAGS)' ./cmd/hamal
+
+# Without cgo the binaries need no library, and so use Go's regular expressions.
+dist:
+	@for platform in $(PLATFORMS); do \
+		export GOOS=$${platform%/*} GOARCH=$${platform#*/} CGO_ENABLED=0; \
+		binary=dist/hamal-$$GOOS-$$GOARCH$$(go env GOEXE); echo $$binary; \
+		go build -tags gms_pure_go -trimpath -ldflags '-s -w' -o $$binary ./cmd/hamal || exit; \
+	done
+
 test:
 	$(TEST) $(RACE) $(filter-out $(SERIAL) $(LOAD),$(ALL))
 	$(TEST) $(SERIAL) $(LOAD)
 	$(if $(RACE),$(TEST) $(RACE) -short $(LOAD))
+
+# The full sizes of tests that `make test` runs small.
+FULL := HAMAL_TEST_FULL=1 $(TEST) -timeout 3h -v
+
+test-kills:
+	$(FULL) -run TestTheBooksBalance ./enginetest/process
+
+test-memory:
+	$(FULL) -run TestMemory ./enginetest/process
+
+test-tables:
+	$(FULL) -run TestThousandsOfTables ./enginetest/process
+
+test-connections:
+	$(FULL) -run TestAThousandConnections $(LOAD)
+
+test-churn:
+	$(FULL) -run TestChurn $(LOAD)
 
 lint:
 	golangci-lint run --build-tags '$(TAGS)' ./...
@@ -54,4 +87,4 @@ bench: build
 	bin/hamal-bench $(BENCHFLAGS)
 
 clean:
-	rm -rf bin
+	rm -rf bin dist
