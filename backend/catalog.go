@@ -22,6 +22,7 @@ type Catalog struct {
 
 	committed  atomic.Pointer[state]
 	publishing sync.Mutex
+	writers    sync.Pool
 }
 
 // An entry is an object as it is kept in memory. It never changes.

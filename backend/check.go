@@ -52,10 +52,14 @@ func (c *checker) hash(key []byte, at engine.Location) uint64 {
 func (c *checker) compareIndexes() error {
 	t := c.table
 	sums := make([]uint64, len(t.trees))
+	row := make(Fields, t.keyedWidth)
 	var key engine.Key
 	err := t.heap.Each(c.tx, func(at engine.Location, tuple []byte) error {
 		number, _ := t.split(tuple)
-		row, err := t.decode(t.whole, tuple)
+		_, err := t.decode(t.whole, tuple)
+		if err == nil {
+			err = t.Split(row, tuple)
+		}
 		for i := 0; i < len(sums) && err == nil; i++ {
 			key, err = t.trees[i].key(c.ctx, key.Bytes, row, number)
 			sums[i] += c.hash(key.Bytes, at)
@@ -134,8 +138,9 @@ func (c *checker) findFaults(x *Index) error {
 // Checksum returns the sum of the CRC-32 of each row. Tables of the same columns
 // and rows have the same, whatever their history.
 func (tx *Tx) Checksum(ctx context.Context, t *Table) (sum uint32, err error) {
-	err = t.order.Reader(nil).Each(ctx, tx, func(row sql.Row) error {
-		encoded, err := tx.encode(ctx, t, nil, row)
+	var encoded []byte
+	err = t.order.Reader(nil).Each(ctx, tx, func(row sql.Row) (err error) {
+		encoded, err = t.layout.Append(ctx, encoded[:0], row)
 		sum += crc32.ChecksumIEEE(encoded)
 		return err
 	})

@@ -7,7 +7,6 @@ import (
 	"io"
 	"math"
 
-	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/sqltypes"
 
@@ -121,11 +120,15 @@ func AutoIncrementValue(ctx context.Context, v any) uint64 {
 }
 
 // noteAutoIncrement keeps the counter at or above a value that has been stored.
-func (t *Table) noteAutoIncrement(ctx context.Context, row sql.Row) error {
+func (t *Table) noteAutoIncrement(ctx context.Context, row Fields) error {
 	if t.auto < 0 {
 		return nil
 	}
-	return t.RaiseAutoIncrement(AutoIncrementValue(ctx, row[t.auto]))
+	value, err := t.layout.DecodeField(row, t.auto)
+	if err != nil {
+		return err
+	}
+	return t.RaiseAutoIncrement(AutoIncrementValue(ctx, value))
 }
 
 // RaiseAutoIncrement uses up every value up to and including used.

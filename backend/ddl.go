@@ -105,10 +105,11 @@ func (tx *Tx) install(ctx context.Context, t, old *Table) (*Table, error) {
 }
 
 func (tx *Tx) explainBuild(x *Index, err error) error {
-	duplicate, ok := errors.AsType[*DuplicateError](x.explain(err, nil))
+	clash, ok := errors.AsType[*engine.DuplicateError](err)
 	if !ok {
 		return err
 	}
+	duplicate := &DuplicateError{Table: x.table, Index: x, rival: clash.Rival}
 	if duplicate.Row, err = duplicate.Rival(tx); err != nil {
 		return err
 	}

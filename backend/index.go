@@ -70,6 +70,7 @@ func (t *Table) prepareIndexes() error {
 	}
 	t.trees = slices.Insert(t.trees, 0, t.order)
 	slices.Sort(keyed)
+	t.keyedWidth = slices.Max(append(keyed, t.auto)) + 1
 	t.keyed = t.layout.Sparse(slices.Compact(keyed))
 	return nil
 }
@@ -151,39 +152,39 @@ func (x *Index) checkWidth() error {
 }
 
 // key builds a row's key in buf. The number is the row's, if the table has them.
-func (x *Index) key(ctx context.Context, buf []byte, row sql.Row, number []byte) (engine.Key, error) {
+func (x *Index) key(ctx context.Context, buf []byte, row Fields, number []byte) (engine.Key, error) {
 	buf = buf[:0]
 	switch {
 	case x.Kind == Spatial:
-		cell, err := appendCell(ctx, buf, row[x.columns[0]])
-		return engine.Key{Bytes: cell}, err
+		shape, err := x.table.layout.DecodeField(row, x.columns[0])
+		if err == nil {
+			buf, err = appendCell(ctx, buf, shape)
+		}
+		return engine.Key{Bytes: buf}, err
 	case x.own == nil:
 		return engine.Key{Bytes: append(buf, number...)}, nil
 	}
-	buf, hasNull, err := x.own.Append(ctx, buf, row)
-	if err != nil {
-		return engine.Key{}, err
-	}
+	buf, hasNull := x.own.AppendFields(buf, row)
 	key := engine.Key{Bytes: buf}
 	if x.IsUnique() && !hasNull {
 		key.Unique = len(buf)
 	}
 	if x.tail != nil {
-		key.Bytes, _, err = x.tail.Append(ctx, buf, row)
+		key.Bytes, _ = x.tail.AppendFields(buf, row)
 	} else if x.Extended {
 		key.Bytes = append(buf, number...)
 	}
-	return key, err
+	return key, nil
 }
 
 // keyFunc returns a function from stored tuples to keys, each valid until the next.
 func (x *Index) keyFunc(ctx context.Context) engine.KeyFunc {
 	t := x.table
-	columns, row := t.layout.Sparse(x.columns), make(sql.Row, len(t.def.Columns))
+	row := make(Fields, t.keyedWidth)
 	var key engine.Key
 	return func(tuple []byte) (engine.Key, error) {
-		number, encoded := t.split(tuple)
-		err := columns.DecodeInto(row, encoded)
+		number, _ := t.split(tuple)
+		err := t.Split(row, tuple)
 		if err == nil {
 			key, err = x.key(ctx, key.Bytes, row, number)
 		}

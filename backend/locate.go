@@ -90,12 +90,12 @@ func (tx *Tx) Locate(ctx context.Context, t *Table, row sql.Row) (r Record, foun
 }
 
 func (tx *Tx) locateByKey(ctx context.Context, x *Index, row sql.Row) (Record, bool, error) {
-	key, err := x.key(ctx, tx.key, row, nil)
+	key, _, err := x.own.Append(ctx, make([]byte, 0, 32), row)
 	if err != nil {
 		return Record{}, false, err
 	}
-	tx.key = append(key.Bytes, 0) // the least key above it
-	c := x.tree.Scan(tx.tx, engine.ScanOptions{From: key.Bytes, To: tx.key, Lock: engine.Exclusive, Unique: true})
+	leastAbove := append(key, 0)
+	c := x.tree.Scan(tx.tx, engine.ScanOptions{From: leastAbove[:len(key)], To: leastAbove, Lock: engine.Exclusive, Unique: true})
 	defer c.Close()
 	if !c.Next() {
 		return Record{}, false, c.Err()

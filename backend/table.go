@@ -36,6 +36,8 @@ type Table struct {
 	order   *Index            // the primary key, or the row numbers
 	auto    int               // the AUTO_INCREMENT column, or -1
 
+	keyedWidth int // up to the last column that is keyed or auto
+
 	heap    *engine.Heap
 	retired atomic.Bool
 	peeking sync.RWMutex // see peek

@@ -19,8 +19,6 @@ type Tx struct {
 	changes map[path]*entry // nil for an object that was removed
 	history []change        // to undo them
 	seen    sightings
-
-	tuple, key, oldKey []byte // reused from row to row
 }
 
 // A change records what Tx.changes held for a path before a write.
@@ -40,6 +38,9 @@ func (c *Catalog) Update(fn func(*Tx) error) error {
 
 // Engine returns the store's transaction. Savepoints must not be taken on it.
 func (tx *Tx) Engine() *engine.Tx { return tx.tx }
+
+// Defines reports whether the transaction has changed the catalog.
+func (tx *Tx) Defines() bool { return len(tx.changes) > 0 }
 
 // A Savepoint is a moment in a transaction.
 type Savepoint struct {

@@ -4,83 +4,143 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/hamaldb/hamal/engine"
 )
 
-// maxKeptBuffer is the largest tuple buffer that a transaction holds on to.
+// maxKeptBuffer is the largest tuple buffer that is kept for another row.
 const maxKeptBuffer = 1 << 20
 
-// encode builds a tuple, valid until the transaction's next.
-func (tx *Tx) encode(ctx context.Context, t *Table, number []byte, row sql.Row) ([]byte, error) {
-	tuple, err := t.layout.Append(ctx, append(tx.tuple[:0], number...), row)
-	if cap(tuple) <= maxKeptBuffer {
-		tx.tuple = tuple
+// A writer changes one row. Writers are pooled, for the sake of their buffers.
+type writer struct {
+	tx    *Tx
+	table *Table
+
+	tuple, key, oldKey []byte
+	fields, old        Fields // as far as the last column that a key needs
+}
+
+// writer returns a writer that holds the table's lock. It must be released.
+func (tx *Tx) writer(t *Table) (*writer, error) {
+	if err := tx.Lock(t, engine.IntentExclusive); err != nil {
+		return nil, err
 	}
-	return tuple, err
+	w, ok := tx.catalog.writers.Get().(*writer)
+	if !ok {
+		w = new(writer)
+	}
+	w.tx, w.table = tx, t
+	w.fields, w.old = slices.Grow(w.fields[:0], t.keyedWidth)[:t.keyedWidth], slices.Grow(w.old[:0], t.keyedWidth)[:t.keyedWidth]
+	return w, nil
+}
+
+func (w *writer) release() {
+	pool := &w.tx.catalog.writers
+	clear(w.old)
+	if w.tx, w.table = nil, nil; cap(w.tuple) <= maxKeptBuffer {
+		pool.Put(w)
+	}
+}
+
+// An encoder appends a row's stored form.
+type encoder func(dst []byte) ([]byte, error)
+
+// encode makes the tuple and its fields.
+func (w *writer) encode(number []byte, row encoder) (err error) {
+	if w.tuple, err = row(append(w.tuple[:0], number...)); err != nil {
+		return err
+	}
+	return w.table.Split(w.fields, w.tuple)
 }
 
 // Insert adds a row to a table and its indexes, or changes nothing. If a unique
 // key is taken, it locks the rival row in the given mode and returns a
 // *DuplicateError.
 func (tx *Tx) Insert(ctx context.Context, t *Table, row sql.Row, rival engine.LockMode) error {
-	if err := tx.Lock(t, engine.IntentExclusive); err != nil {
+	return tx.insert(ctx, t, rival, func(dst []byte) ([]byte, error) { return t.layout.Append(ctx, dst, row) })
+}
+
+// InsertFields is Insert for a row that is not decoded.
+func (tx *Tx) InsertFields(ctx context.Context, t *Table, row Fields, rival engine.LockMode) error {
+	return tx.insert(ctx, t, rival, func(dst []byte) ([]byte, error) { return t.layout.Join(dst, row), nil })
+}
+
+func (tx *Tx) insert(ctx context.Context, t *Table, rival engine.LockMode, row encoder) error {
+	w, err := tx.writer(t)
+	if err != nil {
 		return err
 	}
+	defer w.release()
 	number, err := t.nextRowNumber()
 	if err != nil {
 		return err
 	}
-	tuple, err := tx.encode(ctx, t, number, row)
-	if err != nil {
+	if err := w.encode(number, row); err != nil {
 		return err
 	}
-	_, err = t.heap.Insert(tx.tx, tuple, func(at engine.Location) error {
+	_, err = t.heap.Insert(tx.tx, w.tuple, func(at engine.Location) error {
 		for _, x := range t.trees {
-			key, err := x.key(ctx, tx.key, row, number)
+			key, err := x.key(ctx, w.key, w.fields, number)
 			if err != nil {
 				return err
 			}
-			tx.key = key.Bytes
-			if err := x.tree.Insert(tx.tx, key, at, rival); err != nil {
-				return x.explain(err, row)
-			}
-			if err := tx.supersede(x, key, at); err != nil {
+			w.key = key.Bytes
+			if err := w.addEntry(x, key, at, rival); err != nil {
 				return err
 			}
 		}
-		return t.noteAutoIncrement(ctx, row)
+		return t.noteAutoIncrement(ctx, w.fields)
 	})
 	return err
 }
 
+// addEntry names the index and the row in the engine's report of a duplicate.
+func (w *writer) addEntry(x *Index, key engine.Key, at engine.Location, rival engine.LockMode) error {
+	err := x.tree.Insert(w.tx.tx, key, at, rival)
+	if err == nil {
+		return w.supersede(x, key, at)
+	}
+	duplicate, ok := errors.AsType[*engine.DuplicateError](err)
+	if !ok {
+		return err
+	}
+	row, err := w.table.decode(w.table.keyed, w.tuple)
+	if err != nil {
+		return err
+	}
+	return &DuplicateError{Table: x.table, Index: x, Row: row, rival: duplicate.Rival}
+}
+
 // supersede makes the primary key a row's identity, as it is in InnoDB: a
 // transaction never sees two rows with one.
-func (tx *Tx) supersede(x *Index, key engine.Key, at engine.Location) error {
+func (w *writer) supersede(x *Index, key engine.Key, at engine.Location) error {
 	if x != x.table.order || x.table.numbered() {
 		return nil
 	}
-	return x.tree.Supersede(tx.tx, key.Bytes, at)
-}
-
-// explain names the index and the row in the engine's report of a duplicate.
-func (x *Index) explain(err error, row sql.Row) error {
-	if duplicate, ok := errors.AsType[*engine.DuplicateError](err); ok {
-		return &DuplicateError{Table: x.table, Index: x, Row: row, rival: duplicate.Rival}
-	}
-	return err
+	return x.tree.Supersede(w.tx.tx, key.Bytes, at)
 }
 
 // Update replaces a row and those of its keys that differ, or changes nothing.
 func (tx *Tx) Update(ctx context.Context, t *Table, r Record, row sql.Row) error {
-	if err := tx.Lock(t, engine.IntentExclusive); err != nil {
+	return tx.update(ctx, t, r, func(dst []byte) ([]byte, error) { return t.layout.Append(ctx, dst, row) })
+}
+
+// UpdateFields is Update for a row that is not decoded.
+func (tx *Tx) UpdateFields(ctx context.Context, t *Table, r Record, row Fields) error {
+	return tx.update(ctx, t, r, func(dst []byte) ([]byte, error) { return t.layout.Join(dst, row), nil })
+}
+
+func (tx *Tx) update(ctx context.Context, t *Table, r Record, row encoder) error {
+	w, err := tx.writer(t)
+	if err != nil {
 		return err
 	}
+	defer w.release()
 	start := tx.tx.Savepoint()
-	err := tx.update(ctx, t, r, row)
-	if err != nil {
+	if err = w.update(ctx, r, row); err != nil {
 		if failure := tx.tx.UndoTo(start); failure != nil {
 			return failure
 		}
@@ -88,71 +148,86 @@ func (tx *Tx) Update(ctx context.Context, t *Table, r Record, row sql.Row) error
 	return err
 }
 
-func (tx *Tx) update(ctx context.Context, t *Table, r Record, row sql.Row) error {
+func (w *writer) update(ctx context.Context, r Record, row encoder) error {
+	t := w.table
 	number, _ := t.split(r.tuple)
-	old, err := t.decode(t.keyed, r.tuple)
-	if err != nil {
+	if err := t.Split(w.old, r.tuple); err != nil {
 		return err
 	}
-	tuple, err := tx.encode(ctx, t, number, row)
-	if err != nil {
+	if err := w.encode(number, row); err != nil {
 		return err
 	}
-	if err := t.heap.Update(tx.tx, r.at, tuple); err != nil {
+	if err := t.heap.Update(w.tx.tx, r.at, w.tuple); err != nil {
 		return err
 	}
 	for _, x := range t.trees {
-		oldKey, err := x.key(ctx, tx.oldKey, old, number)
-		if err != nil {
-			return err
-		}
-		key, err := x.key(ctx, tx.key, row, number)
-		if err != nil {
-			return err
-		}
-		if err := tx.supersede(x, oldKey, r.at); err != nil {
-			return err
-		}
-		if tx.oldKey, tx.key = oldKey.Bytes, key.Bytes; bytes.Equal(oldKey.Bytes, key.Bytes) {
+		if x != t.order && w.keeps(x.columns) {
 			continue
 		}
-		if err := x.tree.Delete(tx.tx, oldKey.Bytes, r.at); err != nil {
-			return err
-		}
-		if err := x.tree.Insert(tx.tx, key, r.at, engine.Share); err != nil {
-			return x.explain(err, row)
-		}
-		if err := tx.supersede(x, key, r.at); err != nil {
+		if err := w.moveEntry(ctx, x, r.at, number); err != nil {
 			return err
 		}
 	}
-	return t.noteAutoIncrement(ctx, row)
+	if t.auto < 0 || w.keeps([]int{t.auto}) {
+		return nil
+	}
+	return t.noteAutoIncrement(ctx, w.fields)
+}
+
+// keeps reports whether an update leaves these columns as they were.
+func (w *writer) keeps(columns []int) bool {
+	for _, i := range columns {
+		if !bytes.Equal(w.old[i], w.fields[i]) || (w.old[i] == nil) != (w.fields[i] == nil) {
+			return false
+		}
+	}
+	return true
+}
+
+func (w *writer) moveEntry(ctx context.Context, x *Index, at engine.Location, number []byte) error {
+	oldKey, err := x.key(ctx, w.oldKey, w.old, number)
+	if err != nil {
+		return err
+	}
+	key, err := x.key(ctx, w.key, w.fields, number)
+	if err != nil {
+		return err
+	}
+	w.oldKey, w.key = oldKey.Bytes, key.Bytes
+	if err := w.supersede(x, oldKey, at); err != nil || bytes.Equal(oldKey.Bytes, key.Bytes) {
+		return err
+	}
+	if err := x.tree.Delete(w.tx.tx, oldKey.Bytes, at); err != nil {
+		return err
+	}
+	return w.addEntry(x, key, at, engine.Share)
 }
 
 // Delete removes a row from a table and its indexes. If it fails, the caller
 // must undo to an earlier savepoint.
 func (tx *Tx) Delete(ctx context.Context, t *Table, r Record) error {
-	if err := tx.Lock(t, engine.IntentExclusive); err != nil {
+	w, err := tx.writer(t)
+	if err != nil {
 		return err
 	}
+	defer w.release()
 	number, _ := t.split(r.tuple)
-	old, err := t.decode(t.keyed, r.tuple)
-	if err != nil {
+	if err := t.Split(w.old, r.tuple); err != nil {
 		return err
 	}
 	if err := t.heap.Delete(tx.tx, r.at); err != nil {
 		return err
 	}
 	for _, x := range t.trees {
-		key, err := x.key(ctx, tx.key, old, number)
+		key, err := x.key(ctx, w.key, w.old, number)
 		if err != nil {
 			return err
 		}
-		tx.key = key.Bytes
+		w.key = key.Bytes
 		if err := x.tree.Delete(tx.tx, key.Bytes, r.at); err != nil {
 			return err
 		}
-		if err := tx.supersede(x, key, r.at); err != nil {
+		if err := w.supersede(x, key, r.at); err != nil {
 			return err
 		}
 	}
