@@ -12,11 +12,11 @@ import (
 
 // orderEntry runs the order-entry transactions, and checks the books after
 // each run.
-type orderEntry struct{ warehouses int }
+type orderEntry struct{ size orders.Size }
 
 func (w orderEntry) load(ctx context.Context, s *daemon.Server) error {
 	return using(s, func(db *sql.DB) error {
-		if err := orders.Load(ctx, db, orders.Script(w.warehouses)); err != nil {
+		if err := orders.Load(ctx, db, orders.Script(w.size)); err != nil {
 			return err
 		}
 		return orders.Analyze(ctx, db)
@@ -25,7 +25,7 @@ func (w orderEntry) load(ctx context.Context, s *daemon.Server) error {
 
 func (w orderEntry) drive(ctx context.Context, s *daemon.Server, threads, seconds int) (got sample, err error) {
 	err = using(s, func(db *sql.DB) error {
-		tally, err := orders.Run(ctx, db, w.warehouses, threads, time.Duration(seconds)*time.Second)
+		tally, err := orders.Run(ctx, db, w.size, threads, time.Duration(seconds)*time.Second)
 		if err != nil {
 			return err
 		}
@@ -34,13 +34,13 @@ func (w orderEntry) drive(ctx context.Context, s *daemon.Server, threads, second
 			p99:        series(tally.Latencies).percentile(99),
 			retries:    float64(tally.Retries),
 		}
-		return orders.Check(ctx, db)
+		return orders.Check(ctx, db, w.size)
 	})
 	return got, err
 }
 
 // bulkLoad times the load itself. The statements are made beforehand.
-type bulkLoad struct{ warehouses int }
+type bulkLoad struct{ size orders.Size }
 
 func (bulkLoad) load(context.Context, *daemon.Server) error { return nil }
 
@@ -48,12 +48,12 @@ func (w bulkLoad) drive(ctx context.Context, s *daemon.Server, _, _ int) (got sa
 	if err := empty(ctx, s); err != nil {
 		return sample{}, err
 	}
-	script := orders.Script(w.warehouses)
+	script := orders.Script(w.size)
 	err = using(s, func(db *sql.DB) error {
 		if got, err = timeTask(func() error { return orders.Load(ctx, db, script) }); err != nil {
 			return err
 		}
-		return orders.Check(ctx, db)
+		return orders.Check(ctx, db, w.size)
 	})
 	return got, err
 }

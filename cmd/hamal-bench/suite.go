@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"text/tabwriter"
+
+	"github.com/hamaldb/hamal/cmd/hamal-bench/internal/orders"
 )
 
 // An entry is a workload as the command line knows it.
@@ -39,13 +41,13 @@ func suite() []entry {
 	}
 	return append(entries,
 		entry{"order_entry", ordersGroup, "five TPC-C-shaped transactions, with consistency checks", []int{8}, false,
-			func(s settings) workload { return orderEntry{s.warehouses} }},
+			func(s settings) workload { return orderEntry{orders.Warehouses(s.warehouses)} }},
 		entry{"bulk_load", ordersGroup, "loading the order-entry database by multi-row INSERT", []int{1}, true,
-			func(s settings) workload { return bulkLoad{s.warehouses} }},
+			func(s settings) workload { return bulkLoad{orders.Warehouses(s.warehouses)} }},
 		entry{"index_build", ordersGroup, "CREATE INDEX on its two largest tables", []int{1}, true,
-			func(s settings) workload { return indexBuild{orderEntry{s.warehouses}} }},
+			func(s settings) workload { return indexBuild{orderEntry{orders.Warehouses(s.warehouses)}} }},
 		entry{"joins", ordersGroup, "joins and aggregates over it, with the answers compared", []int{1}, true,
-			func(s settings) workload { return &joins{orderEntry: orderEntry{s.warehouses}} }},
+			func(s settings) workload { return &joins{orderEntry: orderEntry{orders.Warehouses(s.warehouses)}} }},
 		entry{"large_table", scaleGroup, "read_write on a table four times the pool", []int{8}, false,
 			func(s settings) workload {
 				return sysbench{script: "read_write", rows: 4 * s.poolMiB << 20 / sysbenchRowBytes}

@@ -14,13 +14,20 @@ import (
 )
 
 const (
-	items         = 100_000
-	districts     = 10    // in a warehouse
-	customers     = 3_000 // in a district, each with one order at first
-	delivered     = 2_100 // of those orders
+	districts     = 10 // in a warehouse
 	rowsPerInsert = 1_000
 	loadedAt      = "'2024-01-01 00:00:00'"
 )
+
+// A Size says how large the database is.
+type Size struct {
+	warehouses int
+	items      int
+	customers  int // in a district, each with one order at first
+}
+
+// Warehouses returns the standard size for so many warehouses.
+func Warehouses(n int) Size { return Size{warehouses: n, items: 100_000, customers: 3_000} }
 
 //go:embed schema.sql
 var schema string
@@ -34,18 +41,18 @@ type script struct {
 
 // Script returns the statements that create and fill the database. They are
 // the same on every call.
-func Script(warehouses int) []string {
-	s := script{random{rand.New(rand.NewPCG(1, 1))}, strings.Split(schema, ";"), map[string][]string{}}
-	for i := 1; i <= items; i++ {
+func Script(size Size) []string {
+	s := script{random{rand.New(rand.NewPCG(1, 1)), size}, strings.Split(schema, ";"), map[string][]string{}}
+	for i := 1; i <= s.items; i++ {
 		s.add("item", "%d,'%s',%s,'%s'", i, s.text(14, 24), money(s.between(100, 10_000)), s.text(26, 50))
 	}
-	for w := 1; w <= warehouses; w++ {
+	for w := 1; w <= s.warehouses; w++ {
 		s.add("warehouse", "%d,'%s','%s',0.%04d,300000", w, s.text(6, 10), s.text(40, 70), s.between(0, 2000))
-		for i := 1; i <= items; i++ {
+		for i := 1; i <= s.items; i++ {
 			s.add("stock", "%d,%d,%d,'%s',0,0,0,'%s'", w, i, s.between(10, 100), s.text(240, 240), s.text(26, 50))
 		}
 		for d := 1; d <= districts; d++ {
-			s.add("district", "%d,%d,'%s','%s',0.%04d,30000,%d", w, d, s.text(6, 10), s.text(40, 70), s.between(0, 2000), customers+1)
+			s.add("district", "%d,%d,'%s','%s',0.%04d,30000,%d", w, d, s.text(6, 10), s.text(40, 70), s.between(0, 2000), s.customers+1)
 			s.addCustomers(w, d)
 			s.addOrders(w, d)
 		}
@@ -61,7 +68,7 @@ func tables() []string {
 }
 
 func (s *script) addCustomers(w, d int) {
-	for c := 1; c <= customers; c++ {
+	for c := 1; c <= s.customers; c++ {
 		name, credit := lastName((c-1)%lastNames), "GC"
 		if c > lastNames {
 			name = s.lastName()
@@ -76,7 +83,8 @@ func (s *script) addCustomers(w, d int) {
 }
 
 func (s *script) addOrders(w, d int) {
-	for i, c := range s.Perm(customers) {
+	delivered := s.customers * 7 / 10
+	for i, c := range s.Perm(s.customers) {
 		o, lines := i+1, s.between(5, 15)
 		carrier, deliveredAt := fmt.Sprint(s.between(1, 10)), loadedAt
 		if o > delivered {
@@ -89,7 +97,7 @@ func (s *script) addOrders(w, d int) {
 			if o > delivered {
 				cents = s.between(1, 999_999)
 			}
-			s.add("order_line", "%d,%d,%d,%d,%d,%d,%s,5,%s,'%s'", w, d, o, n, s.between(1, items), w, deliveredAt, money(cents), s.text(24, 24))
+			s.add("order_line", "%d,%d,%d,%d,%d,%d,%s,5,%s,'%s'", w, d, o, n, s.between(1, s.items), w, deliveredAt, money(cents), s.text(24, 24))
 		}
 	}
 }

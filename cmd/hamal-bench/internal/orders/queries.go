@@ -11,7 +11,7 @@ import (
 // A condition holds when its two queries give the same rows.
 type condition struct{ name, left, right string }
 
-func conditions() []condition {
+func conditions(size Size) []condition {
 	const byDistrict = " GROUP BY 1, 2 ORDER BY 1, 2"
 	return []condition{
 		{"a warehouse has taken what its districts have",
@@ -34,13 +34,13 @@ func conditions() []condition {
 			"SELECT ol_w_id, ol_d_id, SUM(ol_amount) FROM order_line WHERE ol_delivery_d IS NOT NULL" + byDistrict},
 		{"stock has given out what was ordered since the load",
 			"SELECT COALESCE(SUM(s_ytd), 0) FROM stock",
-			fmt.Sprintf("SELECT COALESCE(SUM(ol_quantity), 0) FROM order_line WHERE ol_o_id > %d", customers)},
+			fmt.Sprintf("SELECT COALESCE(SUM(ol_quantity), 0) FROM order_line WHERE ol_o_id > %d", size.customers)},
 	}
 }
 
 // Check returns the first consistency condition that an idle database breaks.
-func Check(ctx context.Context, db *sql.DB) error {
-	for _, c := range conditions() {
+func Check(ctx context.Context, db *sql.DB, size Size) error {
+	for _, c := range conditions(size) {
 		left, err := Answer(ctx, db, c.left)
 		if err != nil {
 			return err

@@ -7,7 +7,11 @@ import (
 
 const lastNames = 1_000
 
-type random struct{ *rand.Rand }
+// random draws values that fit a database of some size.
+type random struct {
+	*rand.Rand
+	Size
+}
 
 // between includes both ends.
 func (r random) between(low, high int) int { return low + r.IntN(high-low+1) }
@@ -19,9 +23,9 @@ func (r random) skewed(mask, low, high int) int {
 	return (r.between(0, mask)|r.between(low, high))%(high-low+1) + low
 }
 
-func (r random) customer() int    { return r.skewed(1023, 1, customers) }
-func (r random) item() int        { return r.skewed(8191, 1, items) }
-func (r random) lastName() string { return lastName(r.skewed(255, 0, lastNames-1)) }
+func (r random) customer() int    { return r.skewed(1023, 1, r.customers) }
+func (r random) item() int        { return r.skewed(8191, 1, r.items) }
+func (r random) lastName() string { return lastName(r.skewed(255, 0, min(lastNames, r.customers)-1)) }
 
 // text is lower-case letters, which every collation sorts alike.
 func (r random) text(shortest, longest int) string {

@@ -25,7 +25,7 @@ type Tally struct {
 }
 
 // Run keeps each connection busy with the mix of transactions for a time.
-func Run(ctx context.Context, db *sql.DB, warehouses, connections int, duration time.Duration) (Tally, error) {
+func Run(ctx context.Context, db *sql.DB, size Size, connections int, duration time.Duration) (Tally, error) {
 	group, ctx := errgroup.WithContext(ctx)
 	clerks := make([]clerk, connections)
 	began := time.Now()
@@ -36,9 +36,9 @@ func Run(ctx context.Context, db *sql.DB, warehouses, connections int, duration 
 				return err
 			}
 			clerks[i] = clerk{
-				random: random{rand.New(rand.NewPCG(rand.Uint64(), 0))},
+				random: random{rand.New(rand.NewPCG(rand.Uint64(), 0)), size},
 				conn:   conn, prepared: map[string]*sql.Stmt{},
-				warehouses: warehouses, home: i%warehouses + 1,
+				home: i%size.warehouses + 1,
 			}
 			defer clerks[i].close()
 			for time.Since(began) < duration && ctx.Err() == nil {
@@ -64,12 +64,11 @@ func Run(ctx context.Context, db *sql.DB, warehouses, connections int, duration 
 // each; the client shares its cores with the server.
 type clerk struct {
 	random
-	conn       *sql.Conn
-	prepared   map[string]*sql.Stmt
-	err        error
-	warehouses int
-	home       int
-	tally      Tally
+	conn     *sql.Conn
+	prepared map[string]*sql.Stmt
+	err      error
+	home     int
+	tally    Tally
 }
 
 func (c *clerk) close() {

@@ -55,7 +55,7 @@ func (c *clerk) newOrder() {
 	// Stock is locked in one order, so that two orders do not deadlock.
 	slices.SortFunc(lines, func(a, b line) int { return cmp.Or(a.supplier-b.supplier, a.item-b.item) })
 	if c.chance(1) {
-		lines[len(lines)-1].item = items + 1
+		lines[len(lines)-1].item = c.items + 1
 	}
 
 	var discount, warehouseTax, districtTax float64
