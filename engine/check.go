@@ -3,6 +3,7 @@ package engine
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/hamaldb/hamal/blink"
 	"github.com/hamaldb/hamal/internal/page"
@@ -38,9 +39,13 @@ func (h *Heap) Check(tx *Tx) (err error) {
 	}
 	var faults []error
 	report := func(fault error) {
-		if len(faults) < maxFaults {
+		known := slices.ContainsFunc(faults, func(other error) bool { return other.Error() == fault.Error() })
+		if !known && len(faults) < maxFaults {
 			faults = append(faults, fault)
 		}
+	}
+	if err := h.checkFiles(report); err != nil {
+		return err
 	}
 	h.store.txs.WithoutPurge(func() { err = h.tuples.Check(report) })
 	for _, id := range h.store.txs.Children(h.table) {

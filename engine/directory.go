@@ -9,26 +9,17 @@ import (
 	"slices"
 
 	"github.com/hamaldb/hamal/bufferpool"
+	"github.com/hamaldb/hamal/internal/layout"
 	"github.com/hamaldb/hamal/internal/page"
 	"github.com/hamaldb/hamal/internal/vfs"
 	"github.com/hamaldb/hamal/internal/wal"
 )
 
-// A store's directory holds
-//
-//	FORMAT   the format's version
-//	LOCK     locked while the store is open
-//	log/     the log and its control files
-//	data/    a file for each heap and tree, and the double-write file
-//	tmp/     sorts in progress
+// Package layout says what a store's directory holds.
 //
 // Creating a store is atomic. FORMAT is written first, under the name CREATING,
 // and gets its own name last. Whoever finds CREATING starts again.
 const (
-	formatName   = "FORMAT"
-	creatingName = "CREATING"
-	lockName     = "LOCK"
-
 	formatLine    = "Hamal store, format %d\n"
 	formatVersion = 1
 )
@@ -39,9 +30,9 @@ type directory struct {
 }
 
 func (d directory) path(name string) string { return filepath.Join(d.root, name) }
-func (d directory) log() string             { return d.path("log") }
-func (d directory) data() string            { return d.path("data") }
-func (d directory) tmp() string             { return d.path("tmp") }
+func (d directory) log() string             { return d.path(layout.Log) }
+func (d directory) data() string            { return d.path(layout.Data) }
+func (d directory) tmp() string             { return d.path(layout.Temporary) }
 
 // lock takes the directory for this process, and says whether it holds a store.
 // It writes nothing in a directory that it refuses.
@@ -52,7 +43,7 @@ func (d directory) lock() (lock io.Closer, exists bool, err error) {
 	if _, err := d.holdsStore(); err != nil {
 		return nil, false, err
 	}
-	if lock, err = d.fs.Lock(d.path(lockName)); err != nil {
+	if lock, err = d.fs.Lock(d.path(layout.Lock)); err != nil {
 		return nil, false, err
 	}
 	if exists, err = d.holdsStore(); err != nil {
@@ -66,25 +57,28 @@ func (d directory) holdsStore() (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	if slices.Contains(names, formatName) {
+	if slices.Contains(names, layout.Format) {
 		return true, d.checkFormat()
 	}
+	if slices.Contains(names, layout.Restoring) {
+		return false, ErrNotAStore.About(d.root + " holds a restore that has not finished")
+	}
 	for _, name := range names {
-		if name != lockName && name != "lost+found" && !slices.Contains(names, creatingName) {
-			return false, ErrNotAStore.About(fmt.Sprintf("%s has no %s file, and is not empty", d.root, formatName))
+		if name != layout.Lock && name != "lost+found" && !slices.Contains(names, layout.Creating) {
+			return false, ErrNotAStore.About(fmt.Sprintf("%s has no %s file, and is not empty", d.root, layout.Format))
 		}
 	}
 	return false, nil
 }
 
 func (d directory) checkFormat() error {
-	text, err := vfs.ReadFile(d.fs, d.path(formatName))
+	text, err := vfs.ReadFile(d.fs, d.path(layout.Format))
 	if err != nil {
 		return err
 	}
 	var version int
 	if _, err := fmt.Sscanf(string(text), formatLine, &version); err != nil {
-		return ErrNotAStore.About(d.path(formatName) + " names no Hamal format")
+		return ErrNotAStore.About(d.path(layout.Format) + " names no Hamal format")
 	}
 	if version != formatVersion {
 		return ErrFormat.About(fmt.Sprintf("%s has format %d, and this Hamal reads format %d", d.root, version, formatVersion))
@@ -94,7 +88,7 @@ func (d directory) checkFormat() error {
 
 // beginCreating makes the files of a store that has no containers yet.
 func (d directory) beginCreating(logFileSize int64) error {
-	if err := vfs.WriteFile(d.fs, d.path(creatingName), fmt.Appendf(nil, formatLine, formatVersion)); err != nil {
+	if err := vfs.WriteFile(d.fs, d.path(layout.Creating), fmt.Appendf(nil, formatLine, formatVersion)); err != nil {
 		return err
 	}
 	for _, dir := range []string{d.log(), d.data()} {
@@ -108,8 +102,9 @@ func (d directory) beginCreating(logFileSize int64) error {
 	return bufferpool.Create(d.fs, d.data(), logFileSize)
 }
 
-func (d directory) finishCreating() error {
-	if err := d.fs.Rename(d.path(creatingName), d.path(formatName)); err != nil {
+// finish makes the directory a store, by giving FORMAT its own name.
+func (d directory) finish(marker string) error {
+	if err := d.fs.Rename(d.path(marker), d.path(layout.Format)); err != nil {
 		return err
 	}
 	return d.fs.SyncDir(d.root)

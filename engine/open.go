@@ -12,6 +12,8 @@ import (
 
 	"github.com/hamaldb/hamal/blink"
 	"github.com/hamaldb/hamal/bufferpool"
+	"github.com/hamaldb/hamal/engine/internal/copies"
+	"github.com/hamaldb/hamal/internal/layout"
 	"github.com/hamaldb/hamal/internal/page"
 	"github.com/hamaldb/hamal/internal/space"
 	"github.com/hamaldb/hamal/internal/wal"
@@ -26,12 +28,26 @@ const rootID ID = 1
 // Open opens the store in a directory, and recovers it if it crashed. If the
 // directory is empty or missing, Open creates a store there.
 func Open(dir string, o Options) (*Store, error) {
-	o, err := o.complete()
+	s, o, err := newStore(dir, o)
 	if err != nil {
 		return nil, err
 	}
+	if err := s.open(o); err != nil {
+		_ = s.Close() // the first error says more
+		return nil, err
+	}
+	s.allowBackups()
+	return s, nil
+}
+
+// newStore returns a store that is not open yet, and its options made complete.
+func newStore(dir string, o Options) (*Store, Options, error) {
+	o, err := o.complete()
+	if err != nil {
+		return nil, o, err
+	}
 	if dir == "" {
-		return nil, ErrInvalid.About("no directory was named")
+		return nil, o, ErrInvalid.About("no directory was named")
 	}
 	s := &Store{
 		dir:     directory{o.FS, filepath.Clean(dir)},
@@ -41,11 +57,7 @@ func Open(dir string, o Options) (*Store, error) {
 		trees:   map[ID]*Tree{},
 		sortMem: int(min(max(o.BufferPool/2, 256<<10), 32<<20)),
 	}
-	if err := s.open(o); err != nil {
-		_ = s.Close() // the first error says more
-		return nil, err
-	}
-	return s, nil
+	return s, o, nil
 }
 
 func (s *Store) open(o Options) error {
@@ -59,7 +71,7 @@ func (s *Store) open(o Options) error {
 			return err
 		}
 	}
-	if err := s.recover(o); err != nil {
+	if err := s.recover(o, !exists); err != nil {
 		return err
 	}
 	if !exists {
@@ -73,12 +85,21 @@ func (s *Store) open(o Options) error {
 
 // recover reads all that it can before it writes, so that a store that it
 // refuses is left as it was.
-func (s *Store) recover(o Options) (err error) {
+func (s *Store) recover(o Options, newLog bool) (err error) {
 	began := time.Now()
-	if s.log, err = wal.Open(wal.Config{FS: o.FS, Dir: s.dir.log(), Events: &s.events, OnFail: s.reportFailure}); err != nil {
+	report, ticker := &recoveryReport{logger: s.logger, events: &s.events, phase: "reading the log"}, time.NewTicker(reportInterval)
+	defer ticker.Stop()
+	defer report.start(ticker.C)()
+
+	s.copies, err = copies.Open(copies.Config{
+		Log:     wal.Config{FS: o.FS, Dir: s.dir.log(), Events: &s.events, OnFail: s.reportFailure, OnScan: report.scanning},
+		Mirrors: o.LogMirrors, Archive: o.LogArchive, New: newLog, Logger: s.logger,
+	})
+	if err != nil {
 		return err
 	}
-	s.closers = append(s.closers, s.log.Close)
+	s.log, s.closers = s.copies.Log, append(s.closers, s.copies.Close)
+	report.begin("analysis")
 	analysis, err := txmgr.Analyze(s.log)
 	if err != nil {
 		return err
@@ -96,6 +117,7 @@ func (s *Store) recover(o Options) (err error) {
 			return err
 		}
 	}
+	report.begin("redo")
 	done, err := s.txs.Restart(analysis)
 	if err != nil {
 		return err
@@ -119,7 +141,7 @@ func (s *Store) assemble(o Options) (err error) {
 		return err
 	}
 	s.closers = append(s.closers, s.pool.Close)
-	if err := s.log.Start(); err != nil {
+	if err := s.copies.Start(); err != nil {
 		return err
 	}
 	if err := s.dir.settle(); err != nil {
@@ -153,7 +175,7 @@ func (s *Store) createRoot() error {
 	if err != nil {
 		return err
 	}
-	return s.dir.finishCreating()
+	return s.dir.finish(layout.Creating)
 }
 
 func (s *Store) reportFailure(cause error) {

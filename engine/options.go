@@ -27,6 +27,16 @@ type Options struct {
 	// 64 KiB. A checkpoint is taken after every three. It counts only when the
 	// store is created.
 	LogFileSize int64
+	// LogMirrors are up to two directories, best on other disks, that are kept equal
+	// to the store's own log directory. Open recovers from any one of the three, and
+	// repairs the others.
+	//
+	// The store remembers them for as long as it stays in one place, so none means no
+	// change. The one name "off" means no mirrors.
+	LogMirrors []string
+	// LogArchive is a directory that gets a copy of the log within about a second,
+	// for Restore to go beyond a backup. It is remembered, and turned "off", likewise.
+	LogArchive string
 	// Logger hears of recovery and of faults. By default nobody does.
 	Logger logrus.FieldLogger
 	// FS is for Hamal's own packages, which can run a store in memory. Leave it nil.

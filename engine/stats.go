@@ -18,6 +18,9 @@ type Stats struct {
 	Checkpoints int64
 	LockWaits   int64
 	Deadlocks   int64
+
+	ArchiveBacklog int64 // bytes of log that wait to be archived, now
+	LostLogGroups  int64 // how many of the log's directory and its mirrors have failed
 }
 
 // Stats returns the store's counters.
@@ -33,6 +36,9 @@ func (s *Store) Stats() Stats {
 		Checkpoints: count(trace.Checkpoint),
 		LockWaits:   count(trace.LockWait),
 		Deadlocks:   count(trace.Deadlock),
+
+		ArchiveBacklog: s.copies.Backlog(),
+		LostLogGroups:  int64(s.copies.Lost()),
 	}
 }
 

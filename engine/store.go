@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"hash/maphash"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/hamaldb/hamal/blink"
 	"github.com/hamaldb/hamal/bufferpool"
+	"github.com/hamaldb/hamal/engine/internal/copies"
 	"github.com/hamaldb/hamal/internal/page"
 	"github.com/hamaldb/hamal/internal/space"
 	"github.com/hamaldb/hamal/internal/trace"
@@ -30,6 +32,7 @@ type Store struct {
 	events  trace.Ring
 
 	log    *wal.Log
+	copies *copies.Set
 	pool   *bufferpool.Pool
 	txs    *txmgr.Manager
 	spaces *space.Manager
@@ -43,6 +46,9 @@ type Store struct {
 	mu    sync.Mutex
 	heaps map[ID]*Heap
 	trees map[ID]*Tree
+
+	backups sync.RWMutex    // held shared by each backup
+	closing context.Context // done once Close is called
 
 	closers   []func() error
 	closeOnce sync.Once

@@ -12,6 +12,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/hamaldb/hamal/internal/layout"
 	"github.com/hamaldb/hamal/internal/page"
 	"github.com/hamaldb/hamal/internal/vfs"
 )
@@ -237,10 +238,10 @@ func TestOpenRefusesAndTouchesNothing(t *testing.T) {
 		spoil func(dir string) error
 		want  error
 	}{
-		"foreign":      {func(dir string) error { return os.Remove(filepath.Join(dir, formatName)) }, ErrNotAStore},
+		"foreign":      {func(dir string) error { return os.Remove(filepath.Join(dir, layout.Format)) }, ErrNotAStore},
 		"missing file": {func(dir string) error { return os.Remove(filepath.Join(dir, "data", "1.pages")) }, ErrDamaged},
 		"newer format": {func(dir string) error {
-			return os.WriteFile(filepath.Join(dir, formatName), fmt.Appendf(nil, formatLine, formatVersion+1), 0o600)
+			return os.WriteFile(filepath.Join(dir, layout.Format), fmt.Appendf(nil, formatLine, formatVersion+1), 0o600)
 		}, ErrFormat},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -12,4 +12,7 @@ const (
 	Log       = "log"       // the log and its control files
 	Data      = "data"      // a file for each heap and tree, and the double-write file
 	Temporary = "tmp"       // sorts in progress
+
+	// BackupLog is the log in the directory of a backup.
+	BackupLog = "log.wal"
 )
