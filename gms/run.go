@@ -31,6 +31,12 @@ func (s *Session) Run(ctx context.Context, statements string, read func(*sql.Con
 		if err != nil {
 			return sqlerr.Convert(err)
 		}
+		// A CALL's rows are the last of its results.
+		for _, earlier := range rows.Results()[:max(len(rows.Results())-1, 0)] {
+			if err := read(statementCtx, earlier.Schema, sql.RowsToRowIter(earlier.Rows...)); err != nil {
+				return err
+			}
+		}
 		numbered := numberedRows{rows}
 		if err := cmp.Or(read(statementCtx, rows.Schema(), numbered), numbered.Close(statementCtx)); err != nil {
 			return err

@@ -34,8 +34,8 @@ func within(dir, path string) bool {
 	if !filepath.IsAbs(path) || filepath.Clean(path) != filepath.FromSlash(path) {
 		return false
 	}
-	if _, err := os.Lstat(path); err != nil {
-		path = filepath.Dir(path) // the file is yet to be made
+	for _, err := os.Lstat(path); err != nil && path != filepath.Dir(path); _, err = os.Lstat(path) {
+		path = filepath.Dir(path) // it is yet to be made, or missing
 	}
 	path, err := filepath.EvalSymlinks(path)
 	if err != nil {

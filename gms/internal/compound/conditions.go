@@ -79,7 +79,7 @@ func (p *parser) pattern() pattern {
 	if found := find(p.scope, name, func(s *scope) map[string]*pattern { return s.conditions }); found != nil {
 		return *found
 	}
-	p.fail(sqlerr.Number(1319).New("Undefined CONDITION: %s", name))
+	p.fail(sql.ErrDeclareConditionNotFound.New(name))
 	return pattern{}
 }
 

@@ -9,53 +9,51 @@ import (
 
 // A cursor reads a finished copy of its query's result, as in MySQL.
 type cursor struct {
+	name   string
 	query  query
 	isOpen bool
-	schema sql.Schema
-	rows   []sql.Row
+	Result
 }
 
-func (p *parser) declareCursor() *cursor {
+func (p *parser) declareCursor(name string) *cursor {
 	q := p.query(p.until())
 	if selection, ok := q.tree.(ast.SelectStatement); !ok {
 		p.fail(sqlerr.Number(1322).New("Cursor statement must be a SELECT"))
 	} else if selection.GetInto() != nil {
 		p.fail(sqlerr.Number(1323).New("Cursor SELECT must not have INTO"))
 	}
-	return &cursor{query: q}
+	return &cursor{name: name, query: q}
 }
 
 func (p *parser) cursor() *cursor {
 	name := p.name()
 	found := find(p.scope, name, func(s *scope) map[string]*cursor { return s.cursors })
 	if found == nil {
-		p.fail(sqlerr.Number(1324).New("Undefined CURSOR: %s", name))
+		p.fail(sql.ErrCursorNotFound.New(name))
 	}
 	return found
 }
 
 func (k *cursor) open(c *call) (err error) {
 	if k.isOpen {
-		return sqlerr.Number(1325).New("Cursor is already open")
+		return sql.ErrCursorAlreadyOpen.New(k.name)
 	}
-	k.schema, k.rows, err = k.query.run(c)
+	k.Result, err = k.query.run(c)
 	k.isOpen = err == nil
 	return err
 }
 
-func errNotOpen() error { return sqlerr.Number(1326).New("Cursor is not open") }
-
 func (k *cursor) close(*call) error {
 	if !k.isOpen {
-		return errNotOpen()
+		return sql.ErrCursorNotOpen.New(k.name)
 	}
-	*k = cursor{query: k.query}
+	*k = cursor{name: k.name, query: k.query}
 	return nil
 }
 
 func (s *scope) closeCursors() {
 	for _, k := range s.cursors {
-		*k = cursor{query: k.query}
+		*k = cursor{name: k.name, query: k.query}
 	}
 }
 
@@ -70,14 +68,14 @@ func (p *parser) fetch() step {
 	return func(c *call) error {
 		switch {
 		case !k.isOpen:
-			return errNotOpen()
-		case len(k.schema) != len(targets):
+			return sql.ErrCursorNotOpen.New(k.name)
+		case len(k.Schema) != len(targets):
 			return sqlerr.Number(1328).New("Incorrect number of FETCH variables")
-		case len(k.rows) == 0:
+		case len(k.Rows) == 0:
 			return noData()
 		}
-		row := k.rows[0]
-		k.rows = k.rows[1:]
-		return setRow(c, targets, k.schema, row)
+		row := k.Rows[0]
+		k.Rows = k.Rows[1:]
+		return setRow(c, targets, k.Schema, row)
 	}
 }

@@ -4,8 +4,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
-
-	"github.com/hamaldb/hamal/gms/internal/sqlerr"
+	kinds "gopkg.in/src-d/go-errors.v1"
 )
 
 // A scope is what one block declares.
@@ -32,10 +31,10 @@ func (s *scope) variable(name string) *variable {
 	return find(s, name, func(s *scope) map[string]*variable { return s.variables })
 }
 
-// declare adds a name to a table. A duplicate is the error of that number.
-func declare[T any](p *parser, table *map[string]*T, name string, thing *T, duplicate sqlerr.Number, what string) {
+// declare adds a name to a table.
+func declare[T any](p *parser, table *map[string]*T, name string, thing *T, duplicate *kinds.Kind) {
 	if (*table)[fold(name)] != nil {
-		p.fail(duplicate.New("Duplicate %s: %s", what, name))
+		p.fail(duplicate.New(name))
 	}
 	if *table == nil {
 		*table = map[string]*T{}
@@ -45,7 +44,7 @@ func declare[T any](p *parser, table *map[string]*T, name string, thing *T, dupl
 
 func (p *parser) addVariable(name string, t sql.Type) *variable {
 	v := p.program.newVariable(name, t)
-	declare(p, &p.scope.variables, name, v, 1331, "variable")
+	declare(p, &p.scope.variables, name, v, sql.ErrDeclareVariableDuplicate)
 	return v
 }
 
@@ -70,16 +69,16 @@ func (p *parser) declareName(name string) step {
 	s := p.scope
 	if p.Accept("CURSOR", "FOR") {
 		if len(s.handlers) > 0 {
-			p.fail(sqlerr.Number(1338).New("Cursor declaration after handler declaration"))
+			p.fail(sql.ErrDeclareCursorOrderInvalid.New())
 		}
-		declare(p, &s.cursors, name, p.declareCursor(), 1333, "cursor")
+		declare(p, &s.cursors, name, p.declareCursor(name), sql.ErrDeclareCursorDuplicate)
 		return nil
 	}
 	if len(s.handlers)+len(s.cursors) > 0 {
-		p.fail(sqlerr.Number(1337).New("Variable or condition declaration after cursor or handler declaration"))
+		p.fail(p.misplaced())
 	}
 	if p.Accept("CONDITION", "FOR") {
-		declare(p, &s.conditions, name, new(p.pattern()), 1332, "condition")
+		declare(p, &s.conditions, name, new(p.pattern()), sql.ErrDeclareConditionDuplicate)
 		return nil
 	}
 
@@ -110,11 +109,20 @@ func (s Source) Type(text string) (sql.Type, error) {
 	tree, err := s.Parser.ParseSimple("CREATE TABLE t (c " + text + ")")
 	table, ok := tree.(*ast.DDL)
 	if err != nil || !ok || table.TableSpec == nil || len(table.TableSpec.Columns) != 1 {
-		return nil, sqlerr.Number(1064).New("syntax error in the type '%.80s'", text)
+		return nil, syntaxError("syntax error in the type '%.80s'", text)
 	}
-	t, err := types.ColumnTypeToType(&table.TableSpec.Columns[0].Type)
-	if collated, ok := t.(sql.TypeWithCollation); ok && collated.Collation() == sql.Collation_Unspecified {
-		return collated.WithNewCollation(s.Collation)
+	return types.ColumnTypeToType(&table.TableSpec.Columns[0].Type)
+}
+
+// misplaced returns the error for a declaration, whose name has been passed, that comes too late.
+func (p *parser) misplaced() error {
+	switch next := p.Peek(); {
+	case next.Is("CONDITION"):
+		return sql.ErrDeclareConditionOrderInvalid.New()
+	case next.Is("CURSOR"):
+		return sql.ErrDeclareCursorOrderInvalid.New()
+	case next.Is("HANDLER"):
+		return sql.ErrDeclareHandlerOrderInvalid.New()
 	}
-	return t, err
+	return sql.ErrDeclareVariableOrderInvalid.New()
 }

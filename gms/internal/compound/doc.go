@@ -1,5 +1,5 @@
-// Package compound interprets the body of a stored function: blocks, variables,
-// loops, cursors and handlers.
+// Package compound interprets the body of a function, a procedure or an event:
+// blocks, variables, loops, cursors and handlers.
 //
 // GMS's own interpreter cannot return a value, has few of the kinds of handler,
 // and does not see variables in every clause. So the statements that steer are

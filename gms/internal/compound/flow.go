@@ -33,7 +33,7 @@ func (p *parser) findLabel(name string) *label {
 
 func (p *parser) labelled(name string) step {
 	if p.findLabel(name) != nil {
-		p.fail(sqlerr.Number(1309).New("Redefining label %s", name))
+		p.fail(sql.ErrLoopRedefinition.New(name))
 	}
 	l := &label{name: fold(name), loops: !p.Peek().Is("BEGIN"), leave: &jump{"LEAVE"}, iterate: &jump{"ITERATE"}}
 	p.labels = append(p.labels, l)
@@ -120,7 +120,7 @@ func (p *parser) jump(iterate bool) step {
 		verb = "ITERATE"
 	}
 	if l == nil || iterate && !l.loops {
-		p.fail(sqlerr.Number(1308).New("%s with no matching label: %s", verb, name))
+		p.fail(sql.ErrLoopLabelNotFound.New(verb, name))
 		return nil
 	}
 	if iterate {
@@ -130,7 +130,9 @@ func (p *parser) jump(iterate bool) step {
 }
 
 func (p *parser) returnStatement() step {
-	p.returns = true
+	if p.returns = true; !p.inFunction() {
+		p.fail(sqlerr.Number(1313).New("RETURN is only allowed in a FUNCTION"))
+	}
 	return sequence([]step{assign(p.expression(), p.program.result), func(*call) error { return errReturn }})
 }
 

@@ -2,13 +2,15 @@ package compound
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
 
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/hamaldb/hamal/gms/internal/dialect"
-	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
 
 // maxNesting is how deep statements may lie within others.
@@ -26,6 +28,8 @@ type parser struct {
 	err     error
 }
 
+func (p *parser) inFunction() bool { return p.program.Returns != nil }
+
 func (p *parser) fail(err error) {
 	if p.err == nil {
 		p.err, *p.Scanner = err, dialect.Scanner{}
@@ -36,7 +40,11 @@ func (p *parser) failSyntax() { p.fail(Unexpected(p.Peek())) }
 
 // Unexpected returns the error for a token that the grammar has no place for.
 func Unexpected(t dialect.Token) error {
-	return sqlerr.Number(1064).New("syntax error at position %d near '%.80s'", t.End()+1, t.Text)
+	return syntaxError("syntax error at position %d near '%.80s'", t.End()+1, t.Text)
+}
+
+func syntaxError(format string, args ...any) error {
+	return sql.ErrSyntaxError.New(fmt.Sprintf(format, args...))
 }
 
 func (p *parser) expect(words ...string) {
@@ -81,16 +89,37 @@ func (p *parser) tree(text string, refer func(*variable) ast.Expr) ast.Statement
 	}
 	tree, _, _, err := p.Parser.ParseWithOptions(context.Background(), text, ';', false, p.Options)
 	if err != nil {
-		p.fail(sqlerr.Number(1064).New("%s, in: %.80s", err, text))
+		p.fail(syntaxError("%s, in: %.80s", err, text))
 		return nil
 	}
-	dialect.ReplaceColumns(tree, func(column *ast.ColName) ast.Expr {
-		if v := p.scope.variable(column.Name.String()); v != nil && column.Qualifier.IsEmpty() {
+	var affected ast.SQLNode = tree
+	if ddl, ok := tree.(*ast.DDL); ok { // what it defines outlives the variables
+		if ddl.OptSelect == nil {
+			return tree
+		}
+		affected = ddl.OptSelect
+	}
+	dialect.Walk(affected, func(node any) {
+		if column, ok := node.(*ast.AliasedExpr); ok {
+			if name, ok := column.Expr.(*ast.ColName); ok && p.variableAt(name) != nil {
+				column.InputExpression = name.Name.String() // its heading
+			}
+		}
+	})
+	dialect.ReplaceColumns(affected, func(column *ast.ColName) ast.Expr {
+		if v := p.variableAt(column); v != nil {
 			return refer(v)
 		}
 		return column
 	})
 	return tree
+}
+
+func (p *parser) variableAt(column *ast.ColName) *variable {
+	if !column.Qualifier.IsEmpty() {
+		return nil
+	}
+	return p.scope.variable(column.Name.String())
 }
 
 // statements reads statements, each with its semicolon, up to one of the stops.
@@ -117,7 +146,7 @@ func sequence(steps []step) step {
 
 func (p *parser) statement() step {
 	if p.nesting++; p.nesting > maxNesting {
-		p.fail(sqlerr.Number(1064).New("function is too deep: the limit is %d nested statements", maxNesting))
+		p.fail(syntaxError("routine is too deep: the limit is %d nested statements", maxNesting))
 		return nil
 	}
 	defer func() { p.nesting-- }()

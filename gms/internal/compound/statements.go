@@ -1,7 +1,8 @@
 package compound
 
 import (
-	"strconv"
+	"context"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
@@ -22,25 +23,44 @@ func (p *parser) query(text string) query {
 	return query{text, p.tree(text, func(v *variable) ast.Expr { return injected(snapshot{v, p.program}) })}
 }
 
-func (q query) run(c *call) (sql.Schema, []sql.Row, error) {
+func (q query) start(c *call) (sql.Schema, sql.RowIter, error) {
 	schema, iter, _, err := c.Runner.QueryWithBindings(c.ctx, q.text, q.tree, nil, nil)
-	if err != nil {
-		return nil, nil, err
-	}
-	rows, err := sql.RowIterToRows(c.ctx, iter)
-	return schema, rows, err
+	return schema, iter, err
 }
 
+func (q query) run(c *call) (Result, error) {
+	schema, iter, err := q.start(c)
+	if err != nil {
+		return Result{}, err
+	}
+	rows, err := sql.RowIterToRows(c.ctx, iter)
+	return Result{schema, rows}, err
+}
+
+// execute runs a statement, and keeps what it gives for the program's caller.
 func (q query) execute(c *call) error {
-	schema, _, err := q.run(c)
-	if _, isCall := q.tree.(*ast.Call); isCall && len(schema) > 0 && !types.IsOkResultSchema(schema) {
-		return sqlerr.Number(1312).New("PROCEDURE can't return a result set in the given context")
+	schema, iter, err := q.start(c)
+	if err != nil {
+		return err
+	}
+	rows, err := sql.RowIterToRows(c.ctx, iter)
+	switch nested, _ := iter.(Nested); {
+	case err != nil:
+	case nested != nil && nested.Results() != nil:
+		c.Results = append(c.Results, nested.Results()...)
+	case len(rows) == 1 && types.IsOkResult(rows[0]):
+		c.Last = types.GetOkResult(rows[0])
+	case len(schema) > 0 && !types.IsOkResultSchema(schema):
+		c.Results = append(c.Results, Result{schema, rows})
 	}
 	return err
 }
 
 // set reads SET. Each assignment is a step, so that later ones see earlier ones.
 func (p *parser) set() step {
+	if ahead := *p.Scanner; ahead.Accept("TRANSACTION") || ahead.Next().IsName() && ahead.Accept("TRANSACTION") {
+		return p.query("SET " + p.until()).execute // its commas separate no assignments
+	}
 	var steps []step
 	for more := true; more; more = p.Accept(",") {
 		ahead := *p.Scanner
@@ -56,28 +76,63 @@ func (p *parser) set() step {
 }
 
 func (p *parser) plainStatement() step {
-	if p.Peek().EndsStatement() || p.Peek().Is("DECLARE") {
+	if p.Accept("DECLARE") {
+		p.Next()
+		p.fail(p.misplaced())
+	}
+	if p.Peek().EndsStatement() {
 		p.failSyntax()
+	}
+	if ahead := *p.Scanner; ahead.Accept("CREATE") {
+		if kind := dialect.ObjectOf(ahead); kind.IsAny("FUNCTION", "PROCEDURE", "TRIGGER", "EVENT") {
+			p.fail(Nesting(strings.ToUpper(kind.Text)))
+		}
 	}
 	q := p.query(p.until())
 	switch n := q.tree.(type) {
 	case ast.SelectStatement:
-		return p.selectInto(q, n)
+		if n.GetInto() != nil {
+			return p.selectInto(q, n)
+		}
 	case *ast.Call:
-		return p.call(q, n)
-	case *ast.Insert, *ast.Update, *ast.Delete, *ast.Set, *ast.Savepoint, *ast.RollbackSavepoint, *ast.ReleaseSavepoint:
-	case *ast.Show, *ast.Explain:
-		p.fail(errResultSet())
-	case *ast.Prepare, *ast.Execute, *ast.Deallocate:
-		p.fail(sqlerr.Number(1336).New("Dynamic SQL is not allowed in stored function or trigger"))
+		passByReference(n)
 	case *ast.Load, *ast.Use, *ast.LockTables, *ast.UnlockTables:
 		p.fail(sqlerr.Number(1314).New("'%.40s' is not allowed in stored procedures", q.text))
-	default:
-		if ddl, ok := n.(*ast.DDL); !ok || !ddl.Temporary {
-			p.fail(sqlerr.Number(1422).New("Explicit or implicit commit is not allowed in stored function or trigger."))
+	}
+	if !p.inFunction() {
+		return q.execute
+	}
+	if err := vetForFunction(q.tree); err != nil {
+		p.fail(err)
+	}
+	return sequence([]step{q.execute, func(c *call) error {
+		if c.Results == nil {
+			return nil
+		}
+		c.Results = nil
+		return errResultSet()
+	}})
+}
+
+// Nesting returns the error for a routine of this kind that is defined by another.
+func Nesting(kind string) error {
+	return sqlerr.Number(1303).New("Can't create a %s from within another stored routine", kind)
+}
+
+func vetForFunction(tree ast.Statement) error {
+	switch n := tree.(type) {
+	case *ast.Insert, *ast.Update, *ast.Delete, *ast.Set, *ast.Call, *ast.Savepoint, *ast.RollbackSavepoint, *ast.ReleaseSavepoint:
+		return nil
+	case ast.SelectStatement, *ast.Show, *ast.Explain:
+		return errResultSet()
+	case *ast.Prepare, *ast.Execute, *ast.Deallocate:
+		return sqlerr.Number(1336).New("Dynamic SQL is not allowed in stored function or trigger")
+	case *ast.DDL:
+		if n.Temporary {
+			return nil
 		}
 	}
-	return q.execute
+	return sqlerr.CommitInTrigger.New("Explicit or implicit commit is not allowed in stored function or trigger.")
 }
 
 func errResultSet() error {
@@ -86,10 +141,6 @@ func errResultSet() error {
 
 func (p *parser) selectInto(q query, selection ast.SelectStatement) step {
 	into := selection.GetInto()
-	if into == nil {
-		p.fail(errResultSet())
-		return nil
-	}
 	if len(into.Variables) == 0 { // a file
 		return q.execute
 	}
@@ -110,41 +161,44 @@ func (p *parser) selectInto(q query, selection ast.SelectStatement) step {
 		n.Limit = &ast.Limit{Rowcount: ast.NewIntVal([]byte("2"))}
 	}
 	return func(c *call) error {
-		switch schema, rows, err := q.run(c); {
+		switch result, err := q.run(c); {
 		case err != nil:
 			return err
-		case len(schema) != len(targets):
+		case len(result.Schema) != len(targets):
 			return sqlerr.Number(1222).New("The used SELECT statements have a different number of columns")
-		case len(rows) == 0:
+		case len(result.Rows) == 0:
 			return &condition{SQLError: noData(), warning: true}
-		case len(rows) > 1:
+		case len(result.Rows) > 1:
 			return sqlerr.Number(1172).New("Result consisted of more than one row")
 		default:
-			return setRow(c, targets, schema, rows[0])
+			return setRow(c, targets, result.Schema, result.Rows[0])
 		}
 	}
 }
 
-// call passes variables through user variables, the only ones of ours that a
-// procedure can write to.
-func (p *parser) call(q query, n *ast.Call) step {
-	var before, after []step
+// passByReference lets a procedure write to the variables among its arguments.
+func passByReference(n *ast.Call) {
 	for i, argument := range n.Params {
-		expr, ok := argument.(ast.InjectedExpr)
-		if !ok {
-			continue
+		if expr, ok := argument.(ast.InjectedExpr); ok {
+			n.Params[i] = injected(Argument{snapshot: expr.Expression.(snapshot)})
 		}
-		v := expr.Expression.(snapshot).variable
-		carrier := userVariable("hamal " + p.program.name + " " + strconv.Itoa(v.index))
-		n.Params[i] = ast.NewColName("@" + string(carrier))
-		before = append(before, func(c *call) error { return carrier.set(c, Value{c.values[v.index], v.typ}) })
-		after = append(after, func(c *call) error {
-			t, value, err := c.ctx.GetUserVariable(c.ctx, string(carrier))
-			if err != nil {
-				return err
-			}
-			return v.set(c, Value{value, t})
-		})
 	}
-	return sequence([]step{sequence(before), q.execute, sequence(after)})
+}
+
+// An Argument is a variable in a CALL. As an expression, it is the variable's value.
+type Argument struct {
+	sql.Expression
+	snapshot snapshot
+}
+
+// WithResolvedChildren implements ast.Injectable.
+func (a Argument) WithResolvedChildren(context.Context, []any) (any, error) {
+	return Argument{a.snapshot.literal(), a.snapshot}, nil
+}
+
+func (a Argument) String() string { return a.snapshot.String() }
+
+// Assign sets the variable.
+func (a Argument) Assign(ctx *sql.Context, v Value) error {
+	return a.snapshot.set(&call{ctx: ctx, values: a.snapshot.program.values}, v)
 }

@@ -53,8 +53,9 @@ type variable struct {
 }
 
 func (p *Program) newVariable(name string, t sql.Type) *variable {
-	p.values = append(p.values, nil)
-	return &variable{name, t, len(p.values) - 1}
+	v := &variable{name, t, len(p.values)}
+	p.variables, p.values = append(p.variables, v), append(p.values, nil)
+	return v
 }
 
 func (v *variable) set(c *call, to Value) error {
@@ -121,8 +122,10 @@ type snapshot struct {
 }
 
 func (s snapshot) WithResolvedChildren(context.Context, []any) (any, error) {
-	return Value{s.program.values[s.index], s.typ}.literal(), nil
+	return s.literal(), nil
 }
+
+func (s snapshot) literal() sql.Expression { return Value{s.program.values[s.index], s.typ}.literal() }
 
 // A reference binds as a variable's place in the row of all variables.
 type reference struct{ *variable }
@@ -170,14 +173,14 @@ func (p *parser) expression(stops ...string) *formula {
 
 func (f *formula) evaluate(c *call) (Value, error) {
 	if !f.direct {
-		schema, rows, err := f.run(c)
+		result, err := f.run(c)
 		if err != nil {
 			return Value{}, err
 		}
-		if len(rows) != 1 || len(schema) != 1 {
-			return Value{}, sql.ErrInvalidOperandColumns.New(1, len(schema))
+		if len(result.Rows) != 1 || len(result.Schema) != 1 {
+			return Value{}, sql.ErrInvalidOperandColumns.New(1, len(result.Schema))
 		}
-		return Value{rows[0][0], schema[0].Type}, nil
+		return Value{result.Rows[0][0], result.Schema[0].Type}, nil
 	}
 	if f.bound == nil {
 		if err := f.bind(c); err != nil {

@@ -99,6 +99,7 @@ func (r *fieldReader) read() (field []byte, null bool) {
 		c := r.next()
 		switch {
 		case int(c) == r.quote && (quoted || r.escape == r.quote) && r.acceptByte(r.quote):
+		case int(c) == r.escape && r.atEnd(): // it escapes nothing, and closes nothing
 		case int(c) == r.quote && quoted:
 			if r.endField() {
 				return r.field, null && len(r.field) == 1

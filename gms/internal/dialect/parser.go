@@ -88,7 +88,7 @@ func parse(ctx context.Context, query string, multi bool, o ast.ParserOptions) (
 func firstStatement(query string, o ast.ParserOptions) (text string, end int) {
 	s := NewScanner(query, o)
 	if !strings.Contains(query, ";") ||
-		s.AcceptAny("CREATE", "ALTER") && objectOf(s).IsAny("TRIGGER", "PROCEDURE", "FUNCTION", "EVENT") {
+		s.AcceptAny("CREATE", "ALTER") && ObjectOf(s).IsAny("TRIGGER", "PROCEDURE", "FUNCTION", "EVENT") {
 		return query, len(query)
 	}
 	for {

@@ -73,12 +73,12 @@ func aliasedDelete(e *editor) bool {
 // alterView turns ALTER VIEW into CREATE OR REPLACE VIEW.
 func alterView(e *editor) bool {
 	e.replace(e.from, e.pos, "CREATE OR REPLACE")
-	return objectOf(e.Scanner).Is("VIEW")
+	return ObjectOf(e.Scanner).Is("VIEW")
 }
 
-// objectOf returns the word that says what a CREATE or ALTER is for. The
+// ObjectOf returns the word that says what a CREATE or ALTER is for. The
 // scanner is past that first keyword.
-func objectOf(s Scanner) Token {
+func ObjectOf(s Scanner) Token {
 	s.Accept("OR", "REPLACE")
 	if s.Accept("ALGORITHM", "=") {
 		s.Next()

@@ -19,6 +19,9 @@ func (c *connection) run(statement *session.Statement, args map[string]ast.Expr,
 		return err
 	}
 	defer rows.Close(ctx)
+	if results := rows.Results(); results != nil {
+		return c.writeResults(ctx, results, format, more)
+	}
 
 	columns := protocol.NewColumns(ctx, rows.Schema())
 	var ok types.OkResult

@@ -10,18 +10,18 @@ import (
 	"github.com/hamaldb/hamal/gms/internal/dialect"
 )
 
-// A definition is a parsed CREATE FUNCTION.
+// A definition is a parsed CREATE FUNCTION or CREATE PROCEDURE.
 type definition struct {
 	database, name       string
 	orReplace, ifMissing bool
 	definer              sql.Client // with no User, whoever runs the statement
-	parameters           []compound.Parameter
-	returns              sql.Type
 	characteristics
-	program *compound.Program
+	*compound.Program
 
-	parametersText, returnsText, bodyText string
+	definerText, parametersText, returnsText, characteristicsText, bodyText string
 }
+
+func (d *definition) isFunction() bool { return d.returnsText != "" }
 
 type characteristics struct {
 	deterministic bool
@@ -32,56 +32,63 @@ type characteristics struct {
 
 const containsSQL = "CONTAINS SQL"
 
-// readStart reads from after CREATE to after FUNCTION, if that is what is created.
-func readStart(s *dialect.Scanner) (d definition, ok bool) {
-	d.orReplace = s.Accept("OR", "REPLACE")
-	if s.Accept("DEFINER", "=") {
-		d.definer.User, d.definer.Address = s.Account()
-	}
-	return d, s.Accept("FUNCTION")
-}
-
-// readDefinition reads the CREATE FUNCTION that text starts with, and returns where it ends.
-func readDefinition(text string, source compound.Source) (_ *definition, end int, err error) {
-	s := new(dialect.NewScanner(dialect.ResolveComments(text, source.Options), source.Options))
+// readDefinition reads the statement that text starts with, and returns where it ends.
+func readDefinition(text string, source compound.Source) (d *definition, end int, err error) {
+	d, s := new(definition), new(dialect.NewScanner(dialect.ResolveComments(text, source.Options), source.Options))
 	s.Accept("CREATE")
-	d, ok := readStart(s)
-	d.ifMissing = s.Accept("IF", "NOT", "EXISTS")
-	if ok {
-		d.database, d.name, ok = s.QualifiedName()
+	d.orReplace = s.Accept("OR", "REPLACE")
+	if from := s.Pos(); s.Accept("DEFINER", "=") {
+		d.definer.User, d.definer.Address = s.Account()
+		d.definerText = s.Since(from)
 	}
-	if !ok || !s.Accept("(") {
+	kind := s.Next()
+	d.ifMissing = s.Accept("IF", "NOT", "EXISTS")
+	var named bool
+	if d.database, d.name, named = s.QualifiedName(); !named || !kind.IsAny("FUNCTION", "PROCEDURE") || !s.Accept("(") {
 		return nil, 0, compound.Unexpected(s.Peek())
 	}
 
-	from := s.Pos()
-	for more := !s.Peek().Is(")"); more; more = s.Accept(",") {
-		name := s.Next()
-		if !name.IsName() {
-			return nil, 0, compound.Unexpected(name)
-		}
-		t, err := source.Type(typeText(s))
-		if err != nil {
-			return nil, 0, err
-		}
-		d.parameters = append(d.parameters, compound.Parameter{Name: name.Value(), Type: t})
-	}
-	if d.parametersText = s.Since(from); !s.Accept(")", "RETURNS") {
-		return nil, 0, compound.Unexpected(s.Peek())
-	}
-	d.returnsText = typeText(s)
-	if d.returns, err = source.Type(d.returnsText); err != nil {
+	signature, from := compound.Signature{Name: d.name}, s.Pos()
+	if signature.Parameters, err = readParameters(s, source, kind.Is("PROCEDURE")); err != nil {
 		return nil, 0, err
 	}
-	d.access = containsSQL
+	if d.parametersText = s.Since(from); !s.Accept(")") || kind.Is("FUNCTION") && !s.Accept("RETURNS") {
+		return nil, 0, compound.Unexpected(s.Peek())
+	}
+	if kind.Is("FUNCTION") {
+		d.returnsText = typeText(s)
+		if signature.Returns, err = source.Type(d.returnsText); err != nil {
+			return nil, 0, err
+		}
+	}
+	from, d.access = s.Pos(), containsSQL
 	d.read(s)
+	d.characteristicsText = s.Since(from)
 
 	from = s.Peek().Pos
-	if d.program, err = compound.Parse(s, source, d.name, d.parameters, d.returns); err != nil {
+	if d.Program, err = compound.Parse(s, source, signature); err != nil {
 		return nil, 0, err
 	}
 	d.bodyText = s.Since(from)
-	return &d, s.Peek().Pos, nil
+	return d, s.Pos(), nil
+}
+
+func readParameters(s *dialect.Scanner, source compound.Source, directed bool) (all []compound.Parameter, err error) {
+	for more := !s.Peek().Is(")"); more; more = s.Accept(",") {
+		p := compound.Parameter{In: true}
+		if direction := s.Peek(); directed && s.AcceptAny("IN", "OUT", "INOUT") {
+			p.In, p.Out = !direction.Is("OUT"), !direction.Is("IN")
+		}
+		if !s.Peek().IsName() {
+			return nil, compound.Unexpected(s.Peek())
+		}
+		p.Name = s.Next().Value()
+		if p.Type, err = source.Type(typeText(s)); err != nil {
+			return nil, err
+		}
+		all = append(all, p)
+	}
+	return all, nil
 }
 
 // typeText passes a type. Nothing marks its end, so it goes by the words that can continue one.
@@ -133,7 +140,7 @@ func (c *characteristics) readAccess(s *dialect.Scanner) bool {
 	return false
 }
 
-// text returns the statement that is stored, laid out as MySQL shows it.
+// text returns the statement that is stored for a function, laid out as MySQL shows it.
 func (d *definition) text() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "CREATE DEFINER=%s@%s FUNCTION %s(%s) RETURNS %s\n", dialect.QuoteName(d.definer.User),

@@ -15,13 +15,14 @@ import (
 type Session interface {
 	// Catalog returns GMS's catalog.
 	Catalog() *analyzer.Catalog
-	// InFunction runs a body in a database, and as an account unless that is nil.
-	InFunction(database string, account *sql.Client, body func(sql.StatementRunner) error) error
+	// InRoutine runs a body in a database, and as an account unless that is nil.
+	InRoutine(database string, account *sql.Client, function bool, body func(sql.StatementRunner) error) error
 }
 
 // A holder is a database that can hold functions.
 type holder interface {
-	sql.Database
+	sql.StoredProcedureDatabase
+	ProcedureCreator(*sql.Context, string) sql.Client
 	GetStoredFunction(*sql.Context, string) (sql.StoredProcedureDetails, bool, error)
 	GetStoredFunctions(*sql.Context) ([]sql.StoredProcedureDetails, error)
 	SaveStoredFunction(*sql.Context, sql.StoredProcedureDetails) error
@@ -50,7 +51,7 @@ func openLibrary(ctx *sql.Context, database string) (library, error) {
 	}
 	h, ok := db.(holder)
 	if !ok {
-		return library{}, sqlerr.Number(1044).New("Database '%s' cannot hold functions", database)
+		return library{}, sqlerr.Number(1044).New("Database '%s' cannot hold routines", database)
 	}
 	return library{h, ctx, session.Catalog()}, nil
 }
@@ -78,15 +79,16 @@ func (l library) load(name string) (function, error) {
 	if err != nil {
 		return function{}, err
 	}
-	d, _, err := readDefinition(stored.CreateStatement, compound.Source{
-		Parser:    sql.GetParser(l.catalog.Overrides()),
-		Options:   sql.NewSqlModeFromString(stored.SqlMode).ParserOptions(),
-		Collation: l.collation(),
-	})
-	if err == nil {
-		d.database = l.Name()
+	d, _, err := readDefinition(stored.CreateStatement, l.source(stored.SqlMode))
+	if err != nil {
+		return function{}, err
 	}
-	return function{d, stored}, err
+	d.database, d.Returns = l.Name(), compound.Collate(d.Returns, l.collation())
+	return function{d, stored}, nil
+}
+
+func (l library) source(sqlMode string) compound.Source {
+	return compound.Source{Parser: sql.GetParser(l.catalog.Overrides()), Options: sql.NewSqlModeFromString(sqlMode).ParserOptions()}
 }
 
 func (l library) collation() sql.CollationID { return plan.GetDatabaseCollation(l.ctx, l.holder) }

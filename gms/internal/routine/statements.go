@@ -15,17 +15,16 @@ import (
 // maxName is the longest name, in characters.
 const maxName = 64
 
-// Parse reads the first statement of text if it is about a function, and
+// Parse reads the first statement of text if it is about a function or creates a procedure, and
 // returns where it ends. Otherwise the tree and the error are both nil.
 func Parse(text string, p sql.Parser, o ast.ParserOptions) (tree ast.Statement, end int, err error) {
 	s := new(dialect.NewScanner(text, o))
 	switch first := s.Next(); {
 	case first.Is("CREATE"):
-		if _, ok := readStart(s); !ok {
+		if !dialect.ObjectOf(*s).IsAny("FUNCTION", "PROCEDURE") {
 			return nil, 0, nil
 		}
-		d, end, err := readDefinition(text, compound.Source{Parser: p, Options: o, Collation: sql.Collation_Default})
-		return inject.Change("CREATE FUNCTION", func(ctx *sql.Context) error { return create(ctx, *d) }), end, err
+		return parseCreate(text, compound.Source{Parser: p, Options: o})
 	case first.Is("DROP") && s.Accept("FUNCTION"):
 		ifExists := s.Accept("IF", "EXISTS")
 		n := readName(s)
@@ -44,7 +43,36 @@ func Parse(text string, p sql.Parser, o ast.ParserOptions) (tree ast.Statement, 
 	default:
 		return nil, 0, nil
 	}
-	return tree, s.Peek().Pos, err
+	return tree, s.Pos(), err
+}
+
+func parseCreate(text string, source compound.Source) (ast.Statement, int, error) {
+	d, end, err := readDefinition(text, source)
+	switch {
+	case err != nil:
+		return nil, 0, err
+	case d.isFunction():
+		return inject.Change("CREATE FUNCTION", func(ctx *sql.Context) error { return create(ctx, *d) }), end, nil
+	}
+	tree, err := procedureTree(d, source, end)
+	return tree, end, err
+}
+
+// admit checks that the session may create a routine.
+func (l library) admit(d *definition) error {
+	user := l.currentUser()
+	switch _, definerExists := l.account(d.definer); {
+	case !l.may(sql.PrivilegeType_CreateRoutine, ""):
+		return sqlerr.Number(1044).New("Access denied for user '%s'@'%s' to database '%s'", user.User, user.Address, l.Name())
+	case utf8.RuneCountInString(d.name) > maxName:
+		return sqlerr.Number(1059).New("Identifier name '%s' is too long", d.name)
+	case d.definer.User == "" || d.definer == user:
+	case !l.mayEverywhere(sql.PrivilegeType_Super):
+		return sqlerr.NeedsPrivilege.New("Access denied; you need (at least one of) the SUPER privilege(s) for this operation")
+	case !definerExists:
+		l.ctx.Warn(errNoDefiner(d).Num, "%s", errNoDefiner(d).Message)
+	}
+	return nil
 }
 
 func create(ctx *sql.Context, d definition) error {
@@ -52,19 +80,11 @@ func create(ctx *sql.Context, d definition) error {
 	if err != nil {
 		return err
 	}
-	user := l.currentUser()
-	if d.definer.User == "" {
-		d.definer = user
+	if err := l.admit(&d); err != nil {
+		return err
 	}
-	switch _, definerExists := l.account(d.definer); {
-	case !l.may(sql.PrivilegeType_CreateRoutine, ""):
-		return sqlerr.Number(1044).New("Access denied for user '%s'@'%s' to database '%s'", user.User, user.Address, l.Name())
-	case d.definer != user && !l.mayEverywhere(sql.PrivilegeType_Super):
-		return sqlerr.NeedsPrivilege.New("Access denied; you need (at least one of) the SUPER privilege(s) for this operation")
-	case utf8.RuneCountInString(d.name) > maxName:
-		return sqlerr.Number(1059).New("Identifier name '%s' is too long", d.name)
-	case !definerExists:
-		ctx.Warn(errNoDefiner(&d).Num, "%s", errNoDefiner(&d).Message)
+	if d.definer.User == "" {
+		d.definer = l.currentUser()
 	}
 	if _, err := l.find(d.name); err == nil && d.ifMissing {
 		ctx.Warn(1304, "FUNCTION %s already exists", d.name)

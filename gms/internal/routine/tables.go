@@ -102,7 +102,7 @@ func routineRecords(l library, f function) []record {
 		"CHARACTER_SET_CLIENT": textCollation.CharacterSet().Name(), "COLLATION_CONNECTION": textCollation.Name(),
 		"DATABASE_COLLATION": l.collation().Name(),
 	}
-	maps.Copy(r, typeRecord(f.returns))
+	maps.Copy(r, typeRecord(f.Returns))
 	if f.deterministic {
 		r["IS_DETERMINISTIC"] = "YES"
 	}
@@ -116,9 +116,9 @@ func routineRecords(l library, f function) []record {
 }
 
 // parameterRecords puts the result at position 0.
-func parameterRecords(_ library, f function) (records []record) {
-	for i, p := range append([]compound.Parameter{{Type: f.returns}}, f.parameters...) {
-		r := typeRecord(p.Type)
+func parameterRecords(l library, f function) (records []record) {
+	for i, p := range append([]compound.Parameter{{Type: f.Returns}}, f.Parameters...) {
+		r := typeRecord(compound.Collate(p.Type, l.collation()))
 		maps.Copy(r, record{"SPECIFIC_CATALOG": "def", "SPECIFIC_SCHEMA": f.database, "SPECIFIC_NAME": f.name, "ORDINAL_POSITION": uint64(i)})
 		if i > 0 {
 			r["PARAMETER_MODE"], r["PARAMETER_NAME"] = "IN", p.Name

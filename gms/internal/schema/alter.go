@@ -39,7 +39,7 @@ func (t *Table) alter(ctx *sql.Context, edit func(*backend.Definition) error) er
 	}
 	_, err = tx.Alter(ctx, t.stored(ctx), d)
 	t.stored(ctx)
-	return explain(err)
+	return Explain(err)
 }
 
 // ModifyComment implements sql.CommentAlterableTable.

@@ -39,8 +39,8 @@ func (d Duplicate) Message() string {
 	return fmt.Sprintf("Duplicate entry '%.192s' for key '%s.%s'", strings.Join(values, "-"), e.Table.Name(), e.Index.Name)
 }
 
-// explain gives a duplicate key the kind by which GMS knows it.
-func explain(err error) error {
+// Explain gives a duplicate key the kind by which GMS knows it.
+func Explain(err error) error {
 	duplicate, ok := errors.AsType[*backend.DuplicateError](err)
 	switch {
 	case !ok:

@@ -69,7 +69,7 @@ func (e *editor) Insert(ctx *sql.Context, row sql.Row) error {
 		e.rivals++
 		return upsertError(tx, duplicate)
 	} else if err != nil {
-		return explain(err)
+		return Explain(err)
 	}
 	if e.replaces && e.rivals > 1 {
 		s.CountAffected(e.rivals - 1) // GMS counts one at most
@@ -101,7 +101,7 @@ func (e *editor) change(ctx *sql.Context, old, row sql.Row, write func(*backend.
 		return err
 	}
 	if err := write(tx, r); err != nil {
-		return explain(err)
+		return Explain(err)
 	}
 	return e.editWords(ctx, old, row)
 }

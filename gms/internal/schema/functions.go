@@ -31,3 +31,10 @@ func (d *Database) DropStoredFunction(ctx *sql.Context, name string) error {
 		return d.remove(tx, backend.Function, name, sqlerr.Number(1305).New("FUNCTION %s.%s does not exist", d.name, name))
 	})
 }
+
+// ProcedureCreator returns the account that created a procedure.
+func (d *Database) ProcedureCreator(ctx *sql.Context, name string) sql.Client {
+	o, _ := d.catalog.Object(openTx(ctx), backend.Procedure, d.name, name)
+	p, _ := decode[storedProcedure](o) // a missing one has no creator
+	return sql.Client{User: p.User, Address: p.Host}
+}

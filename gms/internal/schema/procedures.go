@@ -15,6 +15,9 @@ type storedProcedure struct {
 	SQLMode  string       `json:"sql_mode"`
 	Created  time.Time    `json:"created"`
 	Modified time.Time    `json:"modified"`
+	// The account that created it, which is its definer unless the text names one.
+	User string `json:"user"`
+	Host string `json:"host"`
 }
 
 func (p storedProcedure) definition(name string) sql.StoredProcedureDetails {
@@ -39,7 +42,7 @@ func (d *Database) SaveStoredProcedure(ctx *sql.Context, p sql.StoredProcedureDe
 }
 
 func (d *Database) saveRoutine(ctx *sql.Context, kind backend.Kind, p sql.StoredProcedureDetails, taken error) error {
-	s := storedProcedure{backend.Text(p.CreateStatement), p.SqlMode, p.CreatedAt.UTC(), p.ModifiedAt.UTC()}
+	s := storedProcedure{backend.Text(p.CreateStatement), p.SqlMode, p.CreatedAt.UTC(), p.ModifiedAt.UTC(), ctx.Client().User, ctx.Client().Address}
 	return d.change(ctx, func(tx *backend.Tx) error {
 		return add(tx, d, kind, p.Name, s, taken)
 	})

@@ -80,7 +80,7 @@ func (r *rewriter) Close(ctx *sql.Context) error {
 	t, before := r.table, r.table.stored(ctx).Definition().Indexes
 	stored, err := r.rebuilder.Finish(ctx)
 	if r.rebuilder = nil; err != nil {
-		return explain(err)
+		return Explain(err)
 	}
 	if err := checkExpressions(ctx, stored); err != nil {
 		return err

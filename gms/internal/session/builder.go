@@ -4,6 +4,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
+	"github.com/hamaldb/hamal/gms/internal/routine"
+
 	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/gms/internal/datafile"
 	"github.com/hamaldb/hamal/gms/internal/locking"
@@ -51,6 +53,12 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 	case *plan.InsertInto, *plan.Update, *plan.DeleteFrom, *plan.Into:
 		if s.frame.inTrigger {
 			return s.nest(s.frameFor(n), func() (sql.RowIter, error) { return b.stock(ctx, n, row, b) })
+		}
+	case *plan.CreateProcedure:
+		return routine.AdmitProcedure(ctx, s.frame.tree)
+	case *plan.Call:
+		if !n.Procedure.IsExternal() {
+			return callFromTrigger(ctx, n, row)
 		}
 	case *plan.LoadData:
 		return datafile.Load(ctx, n, s.frame.tree)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/gms/internal/accounts"
+	"github.com/hamaldb/hamal/gms/internal/dialect"
 	"github.com/hamaldb/hamal/gms/internal/locking"
 	"github.com/hamaldb/hamal/gms/internal/monitor"
 	"github.com/hamaldb/hamal/gms/internal/routine"
@@ -59,6 +60,7 @@ type shared struct {
 // NewEngine sets GMS up over a catalog.
 func NewEngine(catalog *backend.Catalog, o Options) (*Engine, error) {
 	declareVariables()
+	dialect.AcceptDates()
 	s := &shared{
 		options:    o,
 		catalog:    catalog,

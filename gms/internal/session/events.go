@@ -5,9 +5,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/hamaldb/hamal/gms/internal/routine"
+
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/procedures"
-	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 	"github.com/sirupsen/logrus"
 
 	"github.com/hamaldb/hamal/gms/internal/accounts"
@@ -156,23 +156,5 @@ func (s *Session) runEvent(parent context.Context, e event) (err error) {
 	if err := s.SetSessionVariable(ctx, "sql_mode", e.SqlMode); err != nil {
 		return err
 	}
-	// A block parses only within a definition.
-	tree, _, _, err := parser{}.Parse(ctx, "CREATE PROCEDURE p() "+e.EventBody, false)
-	if err != nil {
-		return err
-	}
-	var body eventBody
-	if body, err = procedures.Parse(tree.(*ast.DDL).ProcedureSpec.Body); err == nil {
-		_, _, err = procedures.Call(ctx, body)
-	}
-	return err
+	return routine.RunEvent(ctx, e.Name, e.EventBody)
 }
-
-// An eventBody implements procedures.InterpreterNode.
-type eventBody []*procedures.InterpreterOperation
-
-func (b eventBody) GetStatements() []*procedures.InterpreterOperation           { return b }
-func (eventBody) GetRunner() sql.StatementRunner                                { return routineRunner{} }
-func (eventBody) GetAsOf() sql.Expression                                       { return nil }
-func (eventBody) SetStatementRunner(*sql.Context, sql.StatementRunner) sql.Node { return nil }
-func (eventBody) SetSchema(sql.Schema)                                          {}

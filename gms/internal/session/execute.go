@@ -103,6 +103,9 @@ func (r *run) begin() error {
 		if err := s.mayWork(); err != nil {
 			return err
 		}
+		if s.current().readOnly {
+			return sql.ErrReadOnlyTransaction.New()
+		}
 		s.current().definesTemporary = true
 	}
 	return r.ctx.Err()

@@ -1,9 +1,10 @@
 package session
 
 import (
-	"github.com/hamaldb/hamal/gms/internal/control"
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/hamaldb/hamal/gms/internal/control"
 
 	"github.com/hamaldb/hamal/engine"
 )

@@ -51,7 +51,8 @@ func amend(tree ast.Statement) ast.Statement {
 	switch n := tree.(type) {
 	case *ast.Delete:
 		// GMS turns a bare DELETE into TRUNCATE, which is DDL.
-		if n.Where == nil && n.Limit == nil && len(n.Targets) == 0 {
+		_, oneTable := n.TableExprs[0].(*ast.AliasedTableExpr)
+		if n.Where == nil && n.Limit == nil && oneTable && len(n.TableExprs) == 1 {
 			n.Limit = &ast.Limit{Rowcount: ast.NewIntVal(strconv.AppendInt(nil, math.MaxInt64, 10))}
 		}
 	case *ast.DDL:

@@ -4,16 +4,19 @@ import (
 	"cmp"
 	"io"
 
+	"github.com/hamaldb/hamal/gms/internal/compound"
+
 	"github.com/dolthub/go-mysql-server/sql"
 )
 
 // Rows are a statement's result. They implement sql.RowIter.
 type Rows struct {
-	schema sql.Schema
-	flags  *sql.QueryFlags
-	ready  []sql.Row   // read, and not yet returned
-	iter   sql.RowIter // nil once closed
-	run    *run        // nil once the statement has ended
+	schema  sql.Schema
+	flags   *sql.QueryFlags
+	ready   []sql.Row   // read, and not yet returned
+	iter    sql.RowIter // nil once closed
+	results []compound.Result
+	run     *run // nil once the statement has ended
 }
 
 // Schema describes the rows.

@@ -83,8 +83,9 @@ func Convert(err error) *mysql.SQLError {
 
 // IsNumbered reports whether err already has its number.
 func IsNumbered(err error) bool {
-	_, ok := errors.AsType[*mysql.SQLError](err)
-	return ok
+	_, ready := errors.AsType[*mysql.SQLError](err)
+	_, known := numberOfKind(err)
+	return ready || known
 }
 
 // duplicateText returns MySQL's words for a duplicate key. Applications read

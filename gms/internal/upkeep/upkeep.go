@@ -62,7 +62,7 @@ func Parse(text string, o ast.ParserOptions) (tree ast.Statement, end int) {
 	default:
 		tree = inject.Query("REPAIR TABLE", report, tables.report("repair", repair, sql.PrivilegeType_Select, sql.PrivilegeType_Insert))
 	}
-	return tree, s.Peek().Pos
+	return tree, s.Pos()
 }
 
 type tableName struct{ database, name string }

@@ -1,0 +1,81 @@
+package session
+
+import (
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/hamaldb/hamal/gms/internal/compound"
+	"github.com/hamaldb/hamal/gms/internal/dialect"
+	"github.com/hamaldb/hamal/gms/internal/routine"
+	"github.com/hamaldb/hamal/gms/internal/upkeep"
+)
+
+// parseOwn reads the statements that have parsers of their own: those on
+// routines, and the upkeep of tables. For any other, the tree and the error are nil.
+func parseOwn(text string, multi bool, o ast.ParserOptions) (tree ast.Statement, parsed, rest string, err error) {
+	text = strings.TrimSpace(text)
+	tree, end := upkeep.Parse(text, o)
+	if tree == nil {
+		if tree, end, err = routine.Parse(text, parser{}, o); tree == nil || err != nil {
+			return nil, "", "", err
+		}
+	}
+	parsed = dialect.ResolveComments(text, o)
+	after := dialect.NewScanner(parsed[end:], o)
+	if ended, next := after.Accept(";"), after.Peek(); next.Kind == dialect.End {
+		return tree, parsed[:end], "", nil
+	} else if !ended || !multi {
+		return nil, "", "", compound.Unexpected(next)
+	}
+	return tree, parsed[:end], strings.TrimSpace(text[end+after.Pos():]), nil
+}
+
+// Catalog implements routine.Session and upkeep.Session.
+func (s *Session) Catalog() *analyzer.Catalog { return s.engine.analyzer.Catalog }
+
+// InRoutine implements routine.Session. Like a trigger's, a function's
+// statements see each other's writes, may not commit, and are undone with the
+// statement that called it. A procedure's begin and end one by one.
+func (s *Session) InRoutine(database string, account *sql.Client, function bool, body func(sql.StatementRunner) error) error {
+	if function {
+		defer s.enter(s.enter(frame{readLock: s.frame.readLock, inTrigger: true}))
+	}
+	if caller := s.GetCurrentDatabase(); caller != database {
+		s.SetCurrentDatabase(database)
+		defer s.SetCurrentDatabase(caller)
+	}
+	if account != nil {
+		caller, owner := s.Client(), s.owner
+		s.SetClient(sql.Client{User: account.User, Address: account.Address, Capabilities: caller.Capabilities})
+		defer func() {
+			s.SetClient(caller)
+			s.owner = owner
+		}()
+	}
+	return body(routineRunner{})
+}
+
+// call runs a CALL to its end. Its rows are those of the procedure's last
+// result, which is all that GMS's interfaces have room for, or else a count.
+func (r *run) call(n *plan.Call) (*Rows, error) {
+	outcome, err := routine.Call(r.ctx, n, nil)
+	if len(outcome.Results) == 0 {
+		return &Rows{schema: types.OkResultSchema, ready: []sql.Row{{outcome.Last}}}, err
+	}
+	last := outcome.Results[len(outcome.Results)-1]
+	return &Rows{schema: last.Schema, ready: last.Rows, results: outcome.Results}, err
+}
+
+// Results returns every result of a CALL. Other statements have none.
+func (r *Rows) Results() []compound.Result { return r.results }
+
+// callFromTrigger runs a CALL in the body of a trigger, where results have nowhere to go.
+func callFromTrigger(ctx *sql.Context, n *plan.Call, row sql.Row) (sql.RowIter, error) {
+	outcome, err := routine.Call(ctx, n, row)
+	return sql.RowsToRowIter(sql.Row{outcome.Last}), err
+}
