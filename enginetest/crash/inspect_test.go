@@ -100,15 +100,18 @@ func (c client) checkStructure(storage *engine.Store, tables map[string]shape) e
 	return err
 }
 
-// checkFiles finds files that have leaked.
-func checkFiles(disk vfs.FS, tables map[string]shape) error {
-	want := 1 // the catalog
-	for _, s := range tables {
-		want += s.files()
+func (found *contents) files() (count int) {
+	for _, s := range found.tables {
+		count += s.files()
 	}
+	return count
+}
+
+// checkFiles finds files beyond the catalog's one and those of the tables.
+func checkFiles(disk vfs.FS, ofTables int) error {
 	containers, err := bufferpool.ListContainers(disk, dataDir)
-	if err == nil && len(containers) != want {
-		return fmt.Errorf("tables %+v need %d files, and there are %v", tables, want, containers)
+	if err == nil && len(containers) != 1+ofTables {
+		return fmt.Errorf("the tables need %d files, and with the catalog's there are %v", ofTables, containers)
 	}
 	temporary, tmpErr := disk.List(storeDir + "/tmp")
 	if len(temporary) > 0 {

@@ -163,7 +163,7 @@ func (l *life) resume() ([]*worker, error) {
 			return nil, fmt.Errorf("after deciding what was prepared: %w", err)
 		}
 	}
-	return workers, errors.Join(inspector.checkStructure(l.store.Storage(), found.tables), checkFiles(l.files, found.tables))
+	return workers, errors.Join(inspector.checkStructure(l.store.Storage(), found.tables), checkFiles(l.files, found.files()))
 }
 
 func work(workers []*worker, steps int) error {

@@ -142,6 +142,6 @@ func TestCrashesWithRelaxedDurability(t *testing.T) {
 
 func skipIfShort(t *testing.T) {
 	if testing.Short() {
-		t.Skip("runs no code that TestCrashes does not")
+		t.Skip("one client at a time, or the same code as TestCrashes: nothing for a short run to find")
 	}
 }

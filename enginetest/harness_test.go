@@ -1,0 +1,145 @@
+package enginetest
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"reflect"
+	"runtime"
+	"testing"
+
+	suite "github.com/dolthub/go-mysql-server/enginetest"
+	"github.com/dolthub/go-mysql-server/enginetest/scriptgen/setup"
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+	"github.com/stretchr/testify/require"
+
+	"github.com/hamaldb/hamal/gms"
+)
+
+// A harness gives a suite a fresh store, on the in-memory file system, each time
+// that it asks for an engine.
+type harness struct {
+	files   string // the directory that statements may use
+	setup   []setup.SetupScript
+	store   *gms.Store
+	engine  *gms.Engine
+	session *gms.Session // shared by the contexts of NewContext
+}
+
+var _ interface {
+	suite.ClientHarness
+	suite.ForeignKeyHarness
+	suite.IndexHarness
+	suite.KeylessTableHarness
+	suite.TransactionHarness
+} = (*harness)(nil)
+
+// suiteSource returns the directory of the suites' source.
+func suiteSource() string {
+	pc := reflect.ValueOf(suite.TestQueries).Pointer()
+	file, _ := runtime.FuncForPC(pc).FileLine(pc)
+	return filepath.Dir(file)
+}
+
+func newHarness(t *testing.T) *harness {
+	h := &harness{files: t.TempDir()}
+	// The suites read and write files in their own directory.
+	require.NoError(t, os.CopyFS(filepath.Join(h.files, "testdata"), os.DirFS(filepath.Join(suiteSource(), "testdata"))))
+	t.Chdir(h.files)
+
+	h.open(t)
+	t.Cleanup(func() { h.close(t) })
+
+	// The settings that the suites assume, where Hamal's defaults are MySQL's.
+	require.NoError(t, sql.SystemVariables.AssignValues(map[string]any{
+		"collation_server":     sql.Collation_Default.Name(),
+		"collation_connection": sql.Collation_Default.Name(),
+		"event_scheduler":      "OFF",
+		"version_comment":      "Dolt",
+	}))
+	return h
+}
+
+func (h *harness) open(t *testing.T) {
+	var err error
+	h.store, err = gms.OpenInMemory(gms.Options{FileDirectory: h.files})
+	require.NoError(t, err)
+	h.engine, h.session = h.store.NewEngine(analyzer.NewBuilder(newFixtures(h.store.Provider()))), nil
+	h.engine.EngineAnalyzer().Catalog.MySQLDb.AddRootAccount()
+}
+
+func (h *harness) close(t *testing.T) { require.NoError(t, h.store.Close()) }
+
+func (h *harness) Setup(scripts ...[]setup.SetupScript) {
+	h.setup = nil
+	for _, s := range scripts {
+		h.setup = append(h.setup, s...)
+	}
+}
+
+func (h *harness) NewEngine(t *testing.T) (suite.QueryEngine, error) {
+	h.close(t)
+	h.open(t)
+	scripts := h.setup
+	if len(scripts) == 0 {
+		scripts = setup.MydbData
+	}
+	first := h.engine.NewSession() // the suites expect to be connection 1
+	h.session = h.engine.NewSession()
+	for _, script := range scripts {
+		for _, statement := range script {
+			suite.RunQueryWithContext(t, h.engine, h, nil, statement)
+		}
+	}
+	h.session.Close()
+	h.session = first
+	return &queryEngine{h.engine, map[sql.Session]*gms.Session{}}, nil
+}
+
+func (h *harness) NewContext() *sql.Context {
+	if h.session == nil {
+		return h.NewSession()
+	}
+	return h.session.NewContext(context.Background())
+}
+
+func (h *harness) NewSession() *sql.Context {
+	h.session = h.engine.NewSession()
+	return h.NewContext()
+}
+
+func (h *harness) NewContextWithClient(client sql.Client) *sql.Context {
+	return h.engine.NewSessionAs(client).NewContext(context.Background())
+}
+
+func (*harness) SupportsForeignKeys() bool         { return true }
+func (*harness) SupportsKeylessTables() bool       { return true }
+func (*harness) SupportsNativeIndexCreation() bool { return true }
+
+// A queryEngine meets two habits that the suites have from GMS's own engine.
+type queryEngine struct {
+	*gms.Engine
+	standIns map[sql.Session]*gms.Session
+}
+
+func (e *queryEngine) Query(ctx *sql.Context, query string) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
+	return e.QueryWithBindings(ctx, query, nil, nil, nil)
+}
+
+// QueryWithBindings gives a context that a suite has made by itself a session of
+// the store's. And it runs any tree that a suite has left in the session under the
+// query's text, for that text is printed from the tree and is not always SQL.
+func (e *queryEngine) QueryWithBindings(ctx *sql.Context, query string, tree ast.Statement, bindings map[string]ast.Expr, flags *sql.QueryFlags) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
+	if _, foreign := ctx.Session.(*sql.BaseSession); foreign {
+		if e.standIns[ctx.Session] == nil {
+			e.standIns[ctx.Session] = e.NewSession()
+		}
+		ctx = e.standIns[ctx.Session].NewContext(ctx)
+	}
+	if prepared, ok := ctx.GetPreparedQuery(query); ok {
+		tree = prepared
+	}
+	return e.Engine.QueryWithBindings(ctx, query, tree, bindings, flags)
+}
