@@ -51,7 +51,7 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 	case *plan.TriggerExecutor:
 		return b.trigger(ctx, n, row)
 	case *plan.InsertInto, *plan.Update, *plan.DeleteFrom, *plan.Into:
-		if s.frame.inTrigger {
+		if s.frame.inTrigger && s.frame.tree == nil {
 			return s.nest(s.frameFor(n), func() (sql.RowIter, error) { return b.stock(ctx, n, row, b) })
 		}
 	case *plan.CreateProcedure:
