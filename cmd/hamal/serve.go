@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"net"
 	"os"
 	"os/signal"
 	"strconv"
@@ -14,12 +13,14 @@ import (
 	"github.com/sirupsen/logrus"
 	"github.com/spf13/cobra"
 
+	"github.com/hamaldb/hamal/cmd/hamal/internal/watch"
 	"github.com/hamaldb/hamal/gms"
 )
 
 type serveFlags struct {
 	*storeFlags
 	address, socket  string
+	metrics          string
 	tls              *choice
 	certificate, key string
 	variables        []string
@@ -44,6 +45,7 @@ SIGINT or SIGTERM rolls back open transactions and stops the server.`,
 	flags := cmd.Flags()
 	flags.StringVar(&f.address, "listen", "127.0.0.1:3306", "the TCP `address`, or '' for none")
 	flags.StringVar(&f.socket, "socket", "", "also listen on a Unix socket at this `path`")
+	flags.StringVar(&f.metrics, "metrics-listen", "", "serve /metrics, /healthz and /debug/pprof at this TCP `address`, with no password (default: none)")
 	f.tls = addChoice(cmd, "tls", "whether clients may or must use TLS", "optional", "required", "off")
 	flags.StringVar(&f.certificate, "tls-cert", "", "a certificate `file` in PEM (default: one generated in the store's directory)")
 	flags.StringVar(&f.key, "tls-key", "", "the certificate's key `file`")
@@ -66,6 +68,16 @@ func (f *serveFlags) serve(cmd *cobra.Command) (err error) {
 	}
 	if err != nil {
 		return err
+	}
+	watcher := new(watch.Server)
+	if f.metrics != "" {
+		l, err := listenOn("tcp", f.metrics)
+		if err != nil {
+			return err
+		}
+		watcher = watch.Serve(l, version())
+		defer watcher.Close()
+		f.logger().WithField("address", l.Addr().String()).Info("serving metrics")
 	}
 	store, err := f.open()
 	if err != nil {
@@ -91,49 +103,14 @@ func (f *serveFlags) serve(cmd *cobra.Command) (err error) {
 		}
 		logrus.WithFields(logrus.Fields{"address": l.Addr().String(), "version": version()}).Info("serving")
 	}
+	watcher.Show(store)
+	defer watcher.Show(nil)
 	fmt.Fprintf(cmd.OutOrStdout(), "Hamal is ready. Connect with:\n\n    %s\n\n", connectCommand(f.dir, listeners[0].Addr()))
 
 	<-ctx.Done()
 	stop() // a second signal kills
 	logrus.Info("stopping")
 	return nil
-}
-
-// listen returns those listeners that it opened, even with an error.
-func listen(address, socket string) (listeners []net.Listener, err error) {
-	if address == "" && socket == "" {
-		return nil, errors.New("nowhere to listen: --listen and --socket are both empty")
-	}
-	if socket != "" {
-		removeStaleSocket(socket)
-	}
-	for _, at := range []struct{ network, address string }{{"tcp", address}, {"unix", socket}} {
-		if at.address == "" {
-			continue
-		}
-		l, err := net.Listen(at.network, at.address)
-		if failure, ok := errors.AsType[*net.OpError](err); ok {
-			err = failure.Err
-		}
-		if err != nil {
-			return listeners, fmt.Errorf("cannot listen on %s: %w", at.address, err)
-		}
-		listeners = append(listeners, l)
-	}
-	return listeners, nil
-}
-
-// removeStaleSocket clears away what a killed server left.
-func removeStaleSocket(path string) {
-	if info, err := os.Lstat(path); err != nil || info.Mode().Type() != os.ModeSocket {
-		return
-	}
-	conn, err := net.Dial("unix", path)
-	if err == nil {
-		conn.Close()
-	} else if errors.Is(err, syscall.ECONNREFUSED) {
-		os.Remove(path)
-	}
 }
 
 func setVariables(settings []string) error {
