@@ -1,4 +1,4 @@
-// Package compound interprets the body of a function, a procedure or an event:
+// Package compound interprets the body of a function, a procedure, a trigger or an event:
 // blocks, variables, loops, cursors and handlers.
 //
 // GMS's own interpreter cannot return a value, has few of the kinds of handler,
@@ -13,6 +13,7 @@
 //	conditions.go   handlers and SIGNAL
 //	diagnostics.go  GET DIAGNOSTICS
 //	statements.go   SET, SELECT INTO, CALL and the rest of SQL
+//	fields.go       NEW and OLD
 //	values.go       variables and expressions
 //
 // Names are resolved while parsing, so a variable is an index into one row.

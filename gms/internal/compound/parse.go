@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
-
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/hamaldb/hamal/gms/internal/dialect"
@@ -116,10 +115,13 @@ func (p *parser) tree(text string, refer func(*variable) ast.Expr) ast.Statement
 }
 
 func (p *parser) variableAt(column *ast.ColName) *variable {
-	if !column.Qualifier.IsEmpty() {
-		return nil
+	switch {
+	case column.Qualifier.IsEmpty():
+		return p.scope.variable(column.Name.String())
+	case column.Qualifier.DbQualifier.IsEmpty():
+		return p.field(column.Qualifier.Name.String(), column.Name.String())
 	}
-	return p.scope.variable(column.Name.String())
+	return nil
 }
 
 // statements reads statements, each with its semicolon, up to one of the stops.

@@ -15,11 +15,14 @@ import (
 type Signature struct {
 	Name       string
 	Parameters []Parameter
-	Returns    sql.Type // nil for a procedure
+	Returns    sql.Type // nil but for a function
+	Firing     Firing
 }
 
 // A Parameter is a variable that the caller fills, reads afterwards, or both.
+// Those of a trigger are the fields that it names, and have their columns' types.
 type Parameter struct {
+	Row     string // of a field: new or old
 	Name    string
 	Type    sql.Type
 	In, Out bool
@@ -34,11 +37,12 @@ type Source struct {
 // A Program is a parsed body. It holds its variables, so it runs one call at a time.
 type Program struct {
 	Signature
-	body      step
-	variables []*variable // the parameters come first
-	result    *variable
-	values    sql.Row // by index
-	collated  bool
+	body       step
+	variables  []*variable
+	parameters []*variable
+	result     *variable
+	values     sql.Row // by index
+	collated   bool
 }
 
 // Parse reads the body at s, and leaves s at its end.
@@ -48,7 +52,7 @@ func Parse(s *dialect.Scanner, source Source, signature Signature) (*Program, er
 		if p.scope.variable(parameter.Name) != nil {
 			return nil, sqlerr.Number(1330).New("Duplicate parameter: %s", parameter.Name)
 		}
-		p.addVariable(parameter.Name, parameter.Type)
+		p.program.parameters = append(p.program.parameters, p.addVariable(parameter.Name, parameter.Type))
 	}
 	if p.inFunction() {
 		p.program.result = p.program.newVariable(signature.Name, signature.Returns)
@@ -107,11 +111,12 @@ func (p *Program) Run(ctx *sql.Context, host Host, arguments []Value) (Outcome, 
 	c := &call{Host: host, ctx: ctx, values: p.values}
 	defer clear(c.values)
 	for i, parameter := range p.Parameters {
-		if !parameter.In {
-			continue
-		}
-		if err := p.variables[i].set(c, arguments[i]); err != nil {
-			return Outcome{}, err
+		if parameter.Row != "" {
+			p.parameters[i].receive(c, arguments[i])
+		} else if parameter.In {
+			if err := p.parameters[i].set(c, arguments[i]); err != nil {
+				return Outcome{}, err
+			}
 		}
 	}
 
@@ -123,8 +128,8 @@ func (p *Program) Run(ctx *sql.Context, host Host, arguments []Value) (Outcome, 
 	case p.Returns != nil:
 		return Outcome{}, sqlerr.Number(1321).New("FUNCTION %s ended without RETURN", p.Name)
 	}
-	for i := range p.Parameters {
-		c.Parameters = append(c.Parameters, Value{c.values[i], p.variables[i].typ})
+	for _, v := range p.parameters {
+		c.Parameters = append(c.Parameters, Value{c.values[v.index], v.typ})
 	}
 	return c.Outcome, nil
 }

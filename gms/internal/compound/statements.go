@@ -15,16 +15,17 @@ import (
 // A query is plain SQL. It is bound anew for each run, with the variables'
 // values as literals, so that they can choose an index.
 type query struct {
-	text string
-	tree ast.Statement
+	text  string
+	tree  ast.Statement
+	flags *sql.QueryFlags // set for a formula, whose subqueries lock as its caller's would
 }
 
 func (p *parser) query(text string) query {
-	return query{text, p.tree(text, func(v *variable) ast.Expr { return injected(snapshot{v, p.program}) })}
+	return query{text: text, tree: p.tree(text, func(v *variable) ast.Expr { return injected(snapshot{v, p.program}) })}
 }
 
 func (q query) start(c *call) (sql.Schema, sql.RowIter, error) {
-	schema, iter, _, err := c.Runner.QueryWithBindings(c.ctx, q.text, q.tree, nil, nil)
+	schema, iter, _, err := c.Runner.QueryWithBindings(c.ctx, q.text, q.tree, nil, q.flags)
 	return schema, iter, err
 }
 
@@ -64,15 +65,29 @@ func (p *parser) set() step {
 	var steps []step
 	for more := true; more; more = p.Accept(",") {
 		ahead := *p.Scanner
-		name := ahead.Next()
-		if v := p.scope.variable(name.Value()); v != nil && name.IsName() && (ahead.Accept("=") || ahead.Accept(":", "=")) {
+		if v := p.assignee(&ahead); v != nil {
 			*p.Scanner = ahead
+			if err := p.program.written(v); err != nil {
+				p.fail(err)
+			}
 			steps = append(steps, assign(p.expression(","), v))
 		} else {
 			steps = append(steps, p.query("SET "+p.until(",")).execute)
 		}
 	}
 	return sequence(steps)
+}
+
+// assignee passes a variable and the sign after it, or else returns nil.
+func (p *parser) assignee(s *dialect.Scanner) *variable {
+	row, name, ok := s.QualifiedName()
+	switch {
+	case !ok || !s.Accept("=") && !s.Accept(":", "="):
+		return nil
+	case row != "":
+		return p.field(row, name)
+	}
+	return p.scope.variable(name)
 }
 
 func (p *parser) plainStatement() step {
@@ -95,11 +110,11 @@ func (p *parser) plainStatement() step {
 			return p.selectInto(q, n)
 		}
 	case *ast.Call:
-		passByReference(n)
+		p.passByReference(n)
 	case *ast.Load, *ast.Use, *ast.LockTables, *ast.UnlockTables:
 		p.fail(sqlerr.Number(1314).New("'%.40s' is not allowed in stored procedures", q.text))
 	}
-	if !p.inFunction() {
+	if !p.inFunction() && p.program.Firing == 0 {
 		return q.execute
 	}
 	if err := vetForFunction(q.tree); err != nil {
@@ -136,7 +151,7 @@ func vetForFunction(tree ast.Statement) error {
 }
 
 func errResultSet() error {
-	return sqlerr.Number(1415).New("Not allowed to return a result set from a function")
+	return sqlerr.Number(1415).New("Not allowed to return a result set from a function or a trigger")
 }
 
 func (p *parser) selectInto(q query, selection ast.SelectStatement) step {
@@ -177,10 +192,12 @@ func (p *parser) selectInto(q query, selection ast.SelectStatement) step {
 }
 
 // passByReference lets a procedure write to the variables among its arguments.
-func passByReference(n *ast.Call) {
+func (p *parser) passByReference(n *ast.Call) {
 	for i, argument := range n.Params {
 		if expr, ok := argument.(ast.InjectedExpr); ok {
-			n.Params[i] = injected(Argument{snapshot: expr.Expression.(snapshot)})
+			v := expr.Expression.(snapshot)
+			_ = p.program.written(v.variable) // a field that cannot be written can still be passed in
+			n.Params[i] = injected(Argument{snapshot: v})
 		}
 	}
 }

@@ -164,11 +164,14 @@ func (p *parser) expression(stops ...string) *formula {
 	text = "SELECT (" + text + "\n)"
 	for s := dialect.NewScanner(text, p.Options); s.Next().Kind != dialect.End; {
 		if s.Peek().IsAny("SELECT", "TABLE") {
-			return &formula{query: p.query(text)}
+			f := &formula{query: p.query(text)}
+			f.flags = new(sql.QueryFlags)
+			f.flags.Set(sql.QFlagScalarSubquery)
+			return f
 		}
 	}
 	tree := p.tree(text, func(v *variable) ast.Expr { return injected(reference{v}) })
-	return &formula{query: query{text, tree}, direct: true}
+	return &formula{query: query{text: text, tree: tree}, direct: true}
 }
 
 func (f *formula) evaluate(c *call) (Value, error) {

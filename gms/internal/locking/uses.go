@@ -15,12 +15,11 @@ import (
 
 // A Use is one mention of a stored table in a plan.
 type Use struct {
-	Table     *backend.Table
-	Name      string // what the statement calls it
-	Write     bool   // rows are changed, or locked FOR UPDATE
-	Locking   bool   // rows are locked, whatever the statement's default
-	InView    bool
-	InTrigger bool
+	Table   *backend.Table
+	Name    string // what the statement calls it
+	Write   bool   // rows are changed, or locked FOR UPDATE
+	Locking bool   // rows are locked, whatever the statement's default
+	InView  bool
 }
 
 // Uses marks the scans that feed an UPDATE or a DELETE, so that they lock each
@@ -44,11 +43,10 @@ type place struct {
 	inserting bool
 	alias     string
 	inView    bool
-	inTrigger bool
 }
 
 // inner is the place of a query nested at p.
-func (p place) inner() place { return place{inView: p.inView, inTrigger: p.inTrigger} }
+func (p place) inner() place { return place{inView: p.inView} }
 
 func (f *finder) visit(n sql.Node, p place) {
 	if f.subqueries {
@@ -61,12 +59,8 @@ func (f *finder) visit(n sql.Node, p place) {
 	case *plan.ResolvedTable, *plan.IndexedTableAccess:
 		f.scan(n, p)
 		return
-	case *plan.TriggerExecutor:
-		f.visit(n.Left(), p)
-		f.visit(n.Right(), place{inTrigger: true})
-		return
 	case *plan.InsertInto:
-		f.visit(n.Destination, place{inserting: true, updating: n.OnDupExprs.HasUpdates(), inTrigger: p.inTrigger})
+		f.visit(n.Destination, place{inserting: true, updating: n.OnDupExprs.HasUpdates()})
 		f.visit(n.Source, p.inner())
 		return
 	case *plan.Update:
@@ -101,12 +95,11 @@ func (f *finder) scan(n sql.Node, p place) {
 		setReading(n, reading)
 	}
 	f.uses = append(f.uses, Use{
-		Table:     t.Definition(),
-		Name:      name,
-		Write:     p.inserting || reading.Lock == engine.Exclusive,
-		Locking:   p.inserting || reading.Lock != engine.NoLock,
-		InView:    p.inView,
-		InTrigger: p.inTrigger,
+		Table:   t.Definition(),
+		Name:    name,
+		Write:   p.inserting || reading.Lock == engine.Exclusive,
+		Locking: p.inserting || reading.Lock != engine.NoLock,
+		InView:  p.inView,
 	})
 }
 

@@ -10,9 +10,11 @@ import (
 	"github.com/hamaldb/hamal/gms/internal/dialect"
 )
 
-// A definition is a parsed CREATE FUNCTION or CREATE PROCEDURE.
+// A definition is a parsed CREATE FUNCTION, PROCEDURE or TRIGGER.
 type definition struct {
+	kind                 kind
 	database, name       string
+	table                string // of a trigger
 	orReplace, ifMissing bool
 	definer              sql.Client // with no User, whoever runs the statement
 	characteristics
@@ -21,7 +23,14 @@ type definition struct {
 	definerText, parametersText, returnsText, characteristicsText, bodyText string
 }
 
-func (d *definition) isFunction() bool { return d.returnsText != "" }
+// A kind is a sort of routine, as SQL names it.
+type kind string
+
+const (
+	kindFunction  kind = "FUNCTION"
+	kindProcedure kind = "PROCEDURE"
+	kindEvent     kind = "EVENT"
+)
 
 type characteristics struct {
 	deterministic bool
@@ -32,8 +41,8 @@ type characteristics struct {
 
 const containsSQL = "CONTAINS SQL"
 
-// readDefinition reads the statement that text starts with, and returns where it ends.
-func readDefinition(text string, source compound.Source) (d *definition, end int, err error) {
+// readName reads a CREATE as far as the end of its name.
+func readName(text string, source compound.Source) (*definition, *dialect.Scanner, error) {
 	d, s := new(definition), new(dialect.NewScanner(dialect.ResolveComments(text, source.Options), source.Options))
 	s.Accept("CREATE")
 	d.orReplace = s.Accept("OR", "REPLACE")
@@ -41,21 +50,33 @@ func readDefinition(text string, source compound.Source) (d *definition, end int
 		d.definer.User, d.definer.Address = s.Account()
 		d.definerText = s.Since(from)
 	}
-	kind := s.Next()
+	d.kind = kind(strings.ToUpper(s.Next().Text))
 	d.ifMissing = s.Accept("IF", "NOT", "EXISTS")
 	var named bool
-	if d.database, d.name, named = s.QualifiedName(); !named || !kind.IsAny("FUNCTION", "PROCEDURE") || !s.Accept("(") {
+	if d.database, d.name, named = s.QualifiedName(); !named {
+		return nil, nil, compound.Unexpected(s.Peek())
+	}
+	return d, s, nil
+}
+
+// readDefinition reads the function or procedure that text starts with, and returns where it ends.
+func readDefinition(text string, source compound.Source) (_ *definition, end int, err error) {
+	d, s, err := readName(text, source)
+	if err != nil {
+		return nil, 0, err
+	}
+	if !s.Accept("(") {
 		return nil, 0, compound.Unexpected(s.Peek())
 	}
 
 	signature, from := compound.Signature{Name: d.name}, s.Pos()
-	if signature.Parameters, err = readParameters(s, source, kind.Is("PROCEDURE")); err != nil {
+	if signature.Parameters, err = readParameters(s, source, d.kind == kindProcedure); err != nil {
 		return nil, 0, err
 	}
-	if d.parametersText = s.Since(from); !s.Accept(")") || kind.Is("FUNCTION") && !s.Accept("RETURNS") {
+	if d.parametersText = s.Since(from); !s.Accept(")") || d.kind == kindFunction && !s.Accept("RETURNS") {
 		return nil, 0, compound.Unexpected(s.Peek())
 	}
-	if kind.Is("FUNCTION") {
+	if d.kind == kindFunction {
 		d.returnsText = typeText(s)
 		if signature.Returns, err = source.Type(d.returnsText); err != nil {
 			return nil, 0, err
@@ -140,11 +161,15 @@ func (c *characteristics) readAccess(s *dialect.Scanner) bool {
 	return false
 }
 
-// text returns the statement that is stored for a function, laid out as MySQL shows it.
+// text returns the statement that is stored for a function or an altered procedure, laid out as MySQL shows it.
 func (d *definition) text() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "CREATE DEFINER=%s@%s FUNCTION %s(%s) RETURNS %s\n", dialect.QuoteName(d.definer.User),
-		dialect.QuoteName(d.definer.Address), dialect.QuoteName(d.name), d.parametersText, d.returnsText)
+	fmt.Fprintf(&b, "CREATE DEFINER=%s@%s %s %s(%s)", dialect.QuoteName(d.definer.User),
+		dialect.QuoteName(d.definer.Address), d.kind, dialect.QuoteName(d.name), d.parametersText)
+	if d.kind == kindFunction {
+		b.WriteString(" RETURNS " + d.returnsText)
+	}
+	b.WriteString("\n")
 	line := func(wanted bool, text string) {
 		if wanted {
 			b.WriteString("    " + text + "\n")

@@ -51,7 +51,7 @@ func (i invocation) run(ctx *sql.Context, arguments []sql.Expression, row sql.Ro
 	}
 	inner := ctx.WithContext(context.WithValue(ctx.Context, callers{}, append(slices.Clip(running), i.definition)))
 	session := ctx.Session.(Session)
-	err = session.InRoutine(i.database, i.account, i.isFunction(), func(runner sql.StatementRunner) error {
+	err = session.InRoutine(i.database, i.account, i.kind != kindProcedure && i.kind != kindEvent, func(runner sql.StatementRunner) error {
 		outcome, err = i.Run(inner, compound.Host{Runner: runner, Catalog: session.Catalog(), Collation: i.collation}, values)
 		return err
 	})
@@ -61,7 +61,7 @@ func (i invocation) run(ctx *sql.Context, arguments []sql.Expression, row sql.Ro
 func (i invocation) mayStart(ctx *sql.Context, running []*definition) error {
 	var already int64
 	for _, d := range running {
-		if d.database == i.database && d.name == i.name && d.isFunction() == i.isFunction() {
+		if d.database == i.database && d.name == i.name && d.kind == i.kind {
 			already++
 		}
 	}
@@ -72,7 +72,7 @@ func (i invocation) mayStart(ctx *sql.Context, running []*definition) error {
 		return sqlerr.Number(1436).New("Routines call each other too deeply: the limit is %d", maxCalls)
 	case already == 0:
 		return nil
-	case i.isFunction():
+	case i.kind != kindProcedure:
 		return sqlerr.Number(1424).New("Recursive stored functions and triggers are not allowed.")
 	}
 	setting, _ := ctx.GetSessionVariable(ctx, "max_sp_recursion_depth")

@@ -16,13 +16,16 @@ type Session interface {
 	// Catalog returns GMS's catalog.
 	Catalog() *analyzer.Catalog
 	// InRoutine runs a body in a database, and as an account unless that is nil.
-	InRoutine(database string, account *sql.Client, function bool, body func(sql.StatementRunner) error) error
+	// An atomic body, a function's or a trigger's, is part of its caller's statement.
+	InRoutine(database string, account *sql.Client, atomic bool, body func(sql.StatementRunner) error) error
 }
 
 // A holder is a database that can hold functions.
 type holder interface {
 	sql.StoredProcedureDatabase
+	sql.TriggerDatabase
 	ProcedureCreator(*sql.Context, string) sql.Client
+	TriggerCreator(*sql.Context, string) (_ sql.Client, exists bool)
 	GetStoredFunction(*sql.Context, string) (sql.StoredProcedureDetails, bool, error)
 	GetStoredFunctions(*sql.Context) ([]sql.StoredProcedureDetails, error)
 	SaveStoredFunction(*sql.Context, sql.StoredProcedureDetails) error

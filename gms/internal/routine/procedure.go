@@ -1,6 +1,7 @@
 package routine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -74,8 +75,35 @@ func AdmitProcedure(ctx *sql.Context, tree ast.Statement) (sql.RowIter, error) {
 	}
 }
 
-// Call runs a procedure, with arguments from row.
-func Call(ctx *sql.Context, n *plan.Call, row sql.Row) (compound.Outcome, error) {
+func (n name) alterProcedure(ctx *sql.Context, changes dialect.Scanner) error {
+	l, err := openLibrary(ctx, n.database)
+	if err != nil {
+		return err
+	}
+	stored, exists, err := l.GetStoredProcedure(ctx, n.name)
+	if err != nil || !exists {
+		return cmp.Or[error](err, sql.ErrStoredProcedureDoesNotExist.New(n.name))
+	}
+	d, _, err := readDefinition(stored.CreateStatement, l.source(stored.SqlMode))
+	if err != nil {
+		return err
+	}
+	if d.definer.User == "" {
+		d.definer, _ = l.account(l.ProcedureCreator(ctx, n.name))
+	}
+	if err := l.require(sql.PrivilegeType_AlterRoutine, d); err != nil {
+		return err
+	}
+	if err := l.DropStoredProcedure(ctx, n.name); err != nil {
+		return err
+	}
+	d.read(&changes)
+	stored.CreateStatement, stored.ModifiedAt = d.text(), ctx.QueryTime()
+	return l.SaveStoredProcedure(ctx, stored)
+}
+
+// Call runs a procedure.
+func Call(ctx *sql.Context, n *plan.Call) (compound.Outcome, error) {
 	l, err := openLibrary(ctx, n.Database().Name())
 	if err != nil {
 		return compound.Outcome{}, err
@@ -89,7 +117,7 @@ func Call(ctx *sql.Context, n *plan.Call, row sql.Row) (compound.Outcome, error)
 			return compound.Outcome{}, sqlerr.Number(1414).New("OUT or INOUT argument %d for routine %s.%s is not a variable", i+1, d.database, d.name)
 		}
 	}
-	outcome, err := l.prepare(&d).run(ctx, n.Params, row)
+	outcome, err := l.prepare(&d).run(ctx, n.Params, nil)
 	if err != nil {
 		return outcome, err
 	}
@@ -109,8 +137,6 @@ func assignerOf(argument sql.Expression) func(*sql.Context, compound.Value) erro
 		return func(ctx *sql.Context, v compound.Value) error {
 			return ctx.SetUserVariable(ctx, a.Name, v.Value, v.Type)
 		}
-	case *expression.ProcedureParam: // a trigger's variable
-		return func(ctx *sql.Context, v compound.Value) error { return a.Set(ctx, v.Value, v.Type) }
 	}
 	return nil
 }
@@ -122,7 +148,7 @@ func RunEvent(ctx *sql.Context, name, body string) error {
 		return err
 	}
 	source := l.source(sql.LoadSqlMode(ctx).String())
-	d := &definition{database: l.Name(), name: name, characteristics: characteristics{invoker: true}}
+	d := &definition{kind: kindEvent, database: l.Name(), name: name, characteristics: characteristics{invoker: true}}
 	s := dialect.NewScanner(dialect.ResolveComments(body, source.Options), source.Options)
 	if d.Program, err = compound.Parse(&s, source, compound.Signature{Name: name}); err == nil {
 		_, err = l.prepare(d).run(ctx, nil, nil)

@@ -8,7 +8,7 @@ import (
 	"github.com/hamaldb/hamal/gms/internal/dialect"
 )
 
-// QualifyCalls returns the text of one of a database's views or triggers, such
+// QualifyCalls returns the text of one of a database's views, such
 // that its calls find that database's functions. GMS would look for them in the
 // current one.
 func QualifyCalls(ctx *sql.Context, db holder, text, sqlMode string) string {

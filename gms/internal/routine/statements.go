@@ -15,29 +15,30 @@ import (
 // maxName is the longest name, in characters.
 const maxName = 64
 
-// Parse reads the first statement of text if it is about a function or creates a procedure, and
-// returns where it ends. Otherwise the tree and the error are both nil.
+// Parse reads the first statement of text if it is one that this package carries out or has a part in,
+// and returns where it ends. Otherwise the tree and the error are both nil.
 func Parse(text string, p sql.Parser, o ast.ParserOptions) (tree ast.Statement, end int, err error) {
 	s := new(dialect.NewScanner(text, o))
 	switch first := s.Next(); {
 	case first.Is("CREATE"):
-		if !dialect.ObjectOf(*s).IsAny("FUNCTION", "PROCEDURE") {
-			return nil, 0, nil
-		}
-		return parseCreate(text, compound.Source{Parser: p, Options: o})
+		return parseCreate(dialect.ObjectOf(*s), text, compound.Source{Parser: p, Options: o})
 	case first.Is("DROP") && s.Accept("FUNCTION"):
 		ifExists := s.Accept("IF", "EXISTS")
-		n := readName(s)
+		n := named(s)
 		tree = inject.Change("DROP FUNCTION", func(ctx *sql.Context) error { return n.drop(ctx, ifExists) })
 		err = n.err
-	case first.Is("ALTER") && s.Accept("FUNCTION"):
-		n := readName(s)
+	case first.Is("ALTER") && s.Peek().IsAny("FUNCTION", "PROCEDURE"):
+		alter := name.alterFunction
+		if s.Next().Is("PROCEDURE") {
+			alter = name.alterProcedure
+		}
+		n := named(s)
 		changes := *s
 		new(characteristics).read(s)
-		tree = inject.Change("ALTER FUNCTION", func(ctx *sql.Context) error { return n.alter(ctx, changes) })
+		tree = inject.Change("ALTER ROUTINE", func(ctx *sql.Context) error { return alter(n, ctx, changes) })
 		err = n.err
 	case first.Is("SHOW") && s.Accept("CREATE", "FUNCTION"):
-		n := readName(s)
+		n := named(s)
 		columns := inject.Texts("Function", "sql_mode", "Create Function", "character_set_client", "collation_connection", "Database Collation")
 		tree, err = inject.Query("SHOW CREATE FUNCTION", columns, n.showCreate), n.err
 	default:
@@ -46,12 +47,18 @@ func Parse(text string, p sql.Parser, o ast.ParserOptions) (tree ast.Statement, 
 	return tree, s.Pos(), err
 }
 
-func parseCreate(text string, source compound.Source) (ast.Statement, int, error) {
+func parseCreate(object dialect.Token, text string, source compound.Source) (ast.Statement, int, error) {
+	if object.Is("TRIGGER") {
+		return parseTrigger(text, source)
+	}
+	if !object.IsAny("FUNCTION", "PROCEDURE") {
+		return nil, 0, nil
+	}
 	d, end, err := readDefinition(text, source)
 	switch {
 	case err != nil:
 		return nil, 0, err
-	case d.isFunction():
+	case d.kind == kindFunction:
 		return inject.Change("CREATE FUNCTION", func(ctx *sql.Context) error { return create(ctx, *d) }), end, nil
 	}
 	tree, err := procedureTree(d, source, end)
@@ -61,12 +68,18 @@ func parseCreate(text string, source compound.Source) (ast.Statement, int, error
 // admit checks that the session may create a routine.
 func (l library) admit(d *definition) error {
 	user := l.currentUser()
-	switch _, definerExists := l.account(d.definer); {
+	switch {
 	case !l.may(sql.PrivilegeType_CreateRoutine, ""):
 		return sqlerr.Number(1044).New("Access denied for user '%s'@'%s' to database '%s'", user.User, user.Address, l.Name())
 	case utf8.RuneCountInString(d.name) > maxName:
 		return sqlerr.Number(1059).New("Identifier name '%s' is too long", d.name)
-	case d.definer.User == "" || d.definer == user:
+	}
+	return l.admitDefiner(d)
+}
+
+func (l library) admitDefiner(d *definition) error {
+	switch _, definerExists := l.account(d.definer); {
+	case d.definer.User == "" || d.definer == l.currentUser():
 	case !l.mayEverywhere(sql.PrivilegeType_Super):
 		return sqlerr.NeedsPrivilege.New("Access denied; you need (at least one of) the SUPER privilege(s) for this operation")
 	case !definerExists:
@@ -100,13 +113,13 @@ func create(ctx *sql.Context, d definition) error {
 	})
 }
 
-// A name is a function as a statement gives it.
+// A name is a routine as a statement gives it.
 type name struct {
 	database, name string
 	err            error
 }
 
-func readName(s *dialect.Scanner) (n name) {
+func named(s *dialect.Scanner) (n name) {
 	var ok bool
 	if n.database, n.name, ok = s.QualifiedName(); !ok {
 		n.err = compound.Unexpected(s.Peek())
@@ -144,7 +157,7 @@ func (n name) drop(ctx *sql.Context, ifExists bool) error {
 	return err
 }
 
-func (n name) alter(ctx *sql.Context, changes dialect.Scanner) error {
+func (n name) alterFunction(ctx *sql.Context, changes dialect.Scanner) error {
 	l, f, err := n.remove(ctx)
 	if err != nil {
 		return err

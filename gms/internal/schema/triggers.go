@@ -11,7 +11,6 @@ import (
 
 	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/gms/internal/dialect"
-	"github.com/hamaldb/hamal/gms/internal/routine"
 )
 
 var _ sql.TriggerDatabase = (*Database)(nil)
@@ -22,6 +21,9 @@ type storedTrigger struct {
 	Created time.Time    `json:"created"`
 	// Order rises with each trigger of a database. They fire in that order.
 	Order int `json:"order"`
+	// The account that created it, which is its definer unless the text names one.
+	User string `json:"user"`
+	Host string `json:"host"`
 
 	name string
 }
@@ -52,10 +54,21 @@ func (d *Database) triggers(ctx *sql.Context) ([]storedTrigger, error) {
 func (d *Database) GetTriggers(ctx *sql.Context) (all []sql.TriggerDefinition, err error) {
 	triggers, err := d.triggers(ctx)
 	for _, s := range triggers {
-		text := routine.QualifyCalls(ctx, d, string(s.Create), s.SQLMode)
+		text := string(s.Create)
+		if !strings.EqualFold(ctx.GetCurrentDatabase(), d.name) {
+			// GMS would look for the table in the current database, and pass the trigger over.
+			table, from, to := s.subject()
+			text = text[:from] + dialect.QuoteName(d.name) + "." + dialect.QuoteName(table) + text[to:]
+		}
 		all = append(all, sql.TriggerDefinition{Name: s.name, CreateStatement: text, SqlMode: s.SQLMode, CreatedAt: s.Created})
 	}
 	return all, err
+}
+
+// TriggerCreator returns the account that created a trigger.
+func (d *Database) TriggerCreator(ctx *sql.Context, name string) (_ sql.Client, exists bool) {
+	s, exists, _ := lookUp[storedTrigger](ctx, d, backend.Trigger, name)
+	return sql.Client{User: s.User, Address: s.Host}, exists
 }
 
 // touchSubject waits for the writers of a trigger's table, and has those that
@@ -71,6 +84,7 @@ func (d *Database) touchSubject(tx *backend.Tx, s storedTrigger) error {
 // CreateTrigger implements sql.TriggerDatabase.
 func (d *Database) CreateTrigger(ctx *sql.Context, t sql.TriggerDefinition) error {
 	s := storedTrigger{Create: backend.Text(t.CreateStatement), SQLMode: t.SqlMode, Created: t.CreatedAt.UTC(), name: t.Name}
+	s.User, s.Host = ctx.Client().User, ctx.Client().Address
 	return d.change(ctx, func(tx *backend.Tx) error {
 		table, _, _ := s.subject()
 		if subject, ok := d.find(ctx, table); ok && subject.Temporary() {

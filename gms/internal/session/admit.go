@@ -12,6 +12,7 @@ import (
 	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/gms/internal/locking"
+	"github.com/hamaldb/hamal/gms/internal/routine"
 )
 
 // admit decides whether a statement may use its tables, and takes their
@@ -32,12 +33,15 @@ func (r *run) admit(uses []locking.Use) error {
 		if u.Table.Temporary() {
 			continue
 		}
-		if s.locked != nil && !u.InTrigger && !s.frame.inTrigger {
+		if s.locked != nil && !s.frame.inTrigger {
 			if err := s.locked.admit(u.Table.Database(), u.Table.Name(), u.Name, u.Write); err != nil {
 				return err
 			}
 		}
 		if u.Write {
+			if err := routine.VetWrite(r.ctx, u.Table.Database(), u.Table.Name()); err != nil {
+				return err
+			}
 			if err := r.passWriteGate(); err != nil {
 				return err
 			}

@@ -4,11 +4,10 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
-	"github.com/hamaldb/hamal/gms/internal/routine"
-
-	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/gms/internal/datafile"
 	"github.com/hamaldb/hamal/gms/internal/locking"
+	"github.com/hamaldb/hamal/gms/internal/operator"
+	"github.com/hamaldb/hamal/gms/internal/routine"
 )
 
 // builder is offered each node of a plan before GMS builds its iterator. It
@@ -39,76 +38,29 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 			}
 		}
 	case *plan.Sort:
-		if ordered := inOrder(ctx, n.Child, n.SortConditions, ""); ordered != nil {
+		if ordered := locking.InOrder(ctx, n.Child, n.SortConditions); ordered != nil {
 			return b.engine.analyzer.ExecBuilder.Build(ctx, ordered, row)
 		}
 	case *plan.TopN:
-		if ordered := inOrder(ctx, n.Child, n.SortConditions, ""); ordered != nil {
+		if ordered := locking.InOrder(ctx, n.Child, n.SortConditions); ordered != nil {
 			limit := plan.NewLimit(n.Limit, ordered)
 			limit.CalcFoundRows = n.CalcFoundRows
 			return b.engine.analyzer.ExecBuilder.Build(ctx, limit, row)
 		}
-	case *plan.TriggerExecutor:
-		return b.trigger(ctx, n, row)
-	case *plan.InsertInto, *plan.Update, *plan.DeleteFrom, *plan.Into:
-		if s.frame.inTrigger && s.frame.tree == nil {
-			return s.nest(s.frameFor(n), func() (sql.RowIter, error) { return b.stock(ctx, n, row, b) })
-		}
+	case *plan.CreateTrigger:
+		return routine.AdmitTrigger(ctx, n)
 	case *plan.CreateProcedure:
 		return routine.AdmitProcedure(ctx, s.frame.tree)
-	case *plan.Call:
-		if !n.Procedure.IsExternal() {
-			return callFromTrigger(ctx, n, row)
-		}
 	case *plan.LoadData:
 		return datafile.Load(ctx, n, s.frame.tree)
+	case *plan.CreateUser:
+		if n.Locked {
+			return b.engine.accounts.CreateLocked(ctx, n, b.engine.analyzer.ExecBuilder)
+		}
 	case *plan.Kill:
 		return s.kill(ctx, n)
 	case *plan.ShowStatus:
 		return s.showStatus(ctx, n)
 	}
-	return nil, nil
-}
-
-// stock has GMS build n, and offers every other node that it builds to rest.
-func (b builder) stock(ctx *sql.Context, n sql.Node, row sql.Row, rest sql.NodeExecBuilder) (sql.RowIter, error) {
-	gms := *b.engine.analyzer.ExecBuilder
-	gms.PriorityBuilder = builderFunc(func(*sql.Context, sql.Node, sql.Row) (sql.RowIter, error) {
-		gms.PriorityBuilder = rest
-		return nil, nil
-	})
-	return gms.Build(ctx, n, row)
-}
-
-type builderFunc func(*sql.Context, sql.Node, sql.Row) (sql.RowIter, error)
-
-func (f builderFunc) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
-	return f(ctx, n, row)
-}
-
-// trigger builds a trigger so that each firing has a frame. GMS builds the
-// triggering statement at once, and after that the body, anew for each row.
-func (b builder) trigger(ctx *sql.Context, n *plan.TriggerExecutor, row sql.Row) (sql.RowIter, error) {
-	s, gms := Of(ctx), b.engine.analyzer.ExecBuilder
-	firing := false
-	defer func() { firing = true }()
-	return b.stock(ctx, n, row, builderFunc(func(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, error) {
-		build := func() (sql.RowIter, error) { return gms.Build(ctx, n, row) }
-		if !firing {
-			return build()
-		}
-		return s.nest(frame{readLock: s.frame.readLock, inTrigger: true}, build)
-	}))
-}
-
-// frameFor returns the frame of a statement in a trigger.
-func (s *Session) frameFor(n sql.Node) frame {
-	f := frame{before: new(s.Tx().Savepoint().Rows), readLock: s.frame.readLock, inTrigger: true}
-	switch n := n.(type) {
-	case *plan.InsertInto:
-		f.upsert = n.OnDupExprs.HasUpdates() || n.IsReplace
-	case *plan.Into:
-		f.readLock = engine.NoLock
-	}
-	return f
+	return operator.Build(ctx, b.engine.analyzer.ExecBuilder, n, row)
 }

@@ -8,13 +8,12 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/expression/function"
-	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/sirupsen/logrus"
 
 	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/gms/internal/accounts"
 	"github.com/hamaldb/hamal/gms/internal/dialect"
+	"github.com/hamaldb/hamal/gms/internal/joincost"
 	"github.com/hamaldb/hamal/gms/internal/locking"
 	"github.com/hamaldb/hamal/gms/internal/monitor"
 	"github.com/hamaldb/hamal/gms/internal/routine"
@@ -84,15 +83,11 @@ func NewEngine(catalog *backend.Catalog, o Options) (*Engine, error) {
 	return e, nil
 }
 
-// applyClausesRule is an id above all of GMS's own.
-const applyClausesRule analyzer.RuleId = 1000
-
 // Build returns an engine on the same store, with an analyzer from b.
 func (e *shared) Build(b *analyzer.Builder) *Engine {
-	a := b.AddOverrides(sql.EngineOverrides{Builder: sql.BuilderOverrides{Parser: parser{}}}).
-		AddPreAnalyzeRule(applyClausesRule, applyClauses).
-		Build()
+	a := b.AddOverrides(sql.EngineOverrides{Builder: sql.BuilderOverrides{Parser: parser{}}}).Build()
 	built := &Engine{e, a}
+	a.Coster = locking.Coster{Coster: a.Coster, Locks: plansLocks}
 	a.Runner = routineRunner{}
 	a.ExecBuilder.Runner = routineRunner{}
 	a.ExecBuilder.PriorityBuilder = builder{built}
@@ -100,6 +95,7 @@ func (e *shared) Build(b *analyzer.Builder) *Engine {
 	a.Catalog.AuthHandler = accounts.Guard(a.Catalog.AuthHandler)
 	a.Catalog.InfoSchema = routine.WithFunctions(e.monitor.InformationSchema())
 	a.Catalog.StatsProvider = e.statistics
+	a.Coster = joincost.New()
 
 	ctx := sql.NewEmptyContext()
 	a.Catalog.RegisterFunction(ctx, function.GetLockingFuncs(ctx, e.userLocks)...)
@@ -107,12 +103,9 @@ func (e *shared) Build(b *analyzer.Builder) *Engine {
 	return built
 }
 
-// applyClauses reaches the bodies of triggers, which the analyzer binds itself.
-func applyClauses(_ *sql.Context, _ *analyzer.Analyzer, n sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
-	if flags == nil { // as it is for a trigger; run.bind has done the rest
-		locking.ApplyClauses(n, flags)
-	}
-	return n, transform.SameTree, nil
+func plansLocks(ctx *sql.Context) bool {
+	s, ok := ctx.Session.(*Session)
+	return ok && s.plansLocks
 }
 
 // Analyzer returns GMS's analyzer, and through it GMS's catalog.

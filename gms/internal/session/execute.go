@@ -25,12 +25,14 @@ type run struct {
 	statement *Statement
 	args      arguments
 
-	cancel  context.CancelFunc // nil within a routine
-	began   time.Time
-	outer   frame
-	start   point
-	rebound bool
-	gated   *backend.Tx // the transaction that holds writeGate for it
+	cancel     context.CancelFunc // nil within a routine
+	began      time.Time
+	outer      frame
+	start      point
+	isFormula  bool // a routine's expression, run as a SELECT
+	rebound    bool
+	hasClauses bool        // such as FOR UPDATE
+	gated      *backend.Tx // the transaction that holds writeGate for it
 }
 
 // Execute runs a statement, with values for its placeholders.
@@ -152,6 +154,9 @@ func (r *run) open() (*Rows, error) {
 	}
 
 	s.frame = frame{readLock: st.readLock(s.level()), upsert: st.upserts(), defining: st.class == classDefinition || st.class == classTemporary, inTrigger: r.outer.inTrigger, tree: st.tree}
+	if r.isFormula {
+		s.frame.readLock = r.outer.readLock // a subquery in a routine's expression locks as the routine's caller does
+	}
 	if _, copies := n.(*plan.TableCopier); copies || st.class == classSelect || st.class == classSet || st.class == classWrite {
 		if err := r.admit(locking.Uses(r.ctx, n, flags)); err != nil {
 			return nil, err
@@ -205,7 +210,7 @@ func (r *run) end(err error) error {
 	}
 	if r.cancel != nil {
 		s.rows, s.ctx = nil, context.Background()
-		if errors.Is(sqlerr.Cause(err), context.DeadlineExceeded) {
+		if errors.Is(r.ctx.Err(), context.DeadlineExceeded) && isInterruption(err) {
 			err = context.Cause(r.ctx)
 		}
 		s.announce("", nil, r.began)
@@ -213,6 +218,12 @@ func (r *run) end(err error) error {
 		r.cancel()
 	}
 	return err
+}
+
+// isInterruption allows for SLEEP, which says that it was cancelled whatever ended it.
+func isInterruption(err error) bool {
+	err = sqlerr.Cause(err)
+	return errors.Is(err, context.DeadlineExceeded) || errors.Is(err, context.Canceled)
 }
 
 // settle commits, undoes or rolls back, as the statement's outcome requires.

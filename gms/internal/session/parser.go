@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
@@ -55,16 +56,17 @@ func amend(tree ast.Statement) ast.Statement {
 		if n.Where == nil && n.Limit == nil && oneTable && len(n.TableExprs) == 1 {
 			n.Limit = &ast.Limit{Rowcount: ast.NewIntVal(strconv.AppendInt(nil, math.MaxInt64, 10))}
 		}
-	case *ast.DDL:
-		if n.TriggerSpec != nil {
-			n.TriggerSpec.Body = amend(n.TriggerSpec.Body)
-		}
 	case *ast.Load:
 		// GMS asks for FILE, even of LOCAL, and for nothing on the table.
 		if n.Auth = onTable(ast.AuthType_INSERT, n.Table); n.IgnoreOrReplace == ast.ReplaceStr {
 			n.Auth.AuthType = ast.AuthType_REPLACE
 		} else if n.Local {
 			n.IgnoreOrReplace = ast.IgnoreStr // a client cannot be stopped in mid-file
+		}
+	case *ast.DBDDL:
+		// GMS asks for a global privilege, where one on the database is enough.
+		if n.Auth.TargetType == ast.AuthTargetType_Global && !strings.EqualFold(n.DBName, sql.InformationSchemaDatabaseName) {
+			n.Auth.TargetType, n.Auth.TargetNames = ast.AuthTargetType_DatabaseIdentifiers, []string{n.DBName}
 		}
 	case *ast.Kill:
 		// Anyone may kill their own connections; see Session.kill.
@@ -103,6 +105,9 @@ func onTable(privilege string, t ast.TableName) ast.AuthInformation {
 
 // Adopt returns the statement for a tree that some other parser made from text.
 func (s *Session) Adopt(text string, tree ast.Statement) *Statement {
+	if own, parsed, _, _ := parseOwn(text, false, s.ParserOptions()); own != nil {
+		return FromTree(parsed, own)
+	}
 	locking.KeepClauses(tree, text, s.ParserOptions())
 	return FromTree(text, amend(tree))
 }

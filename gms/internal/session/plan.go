@@ -11,6 +11,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/hamaldb/hamal/engine"
+	"github.com/hamaldb/hamal/gms/internal/control"
 	"github.com/hamaldb/hamal/gms/internal/locking"
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
@@ -91,8 +93,11 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 	if _, loads := r.statement.tree.(*ast.Load); loads {
 		flags.Set(sql.QFlagInsert) // or no trigger would fire
 	}
-	s.dropWarnings(n, earlier)
-	locking.ApplyClauses(n, flags)
+	if !s.frame.inTrigger {
+		s.dropWarnings(n, earlier)
+	}
+	r.hasClauses = locking.ApplyClauses(n, flags)
+	locking.KeepRanges(r.ctx, n, flags)
 	return n, flags, nil
 }
 
@@ -131,7 +136,20 @@ func (r *run) analyze(n sql.Node, flags *sql.QueryFlags) (sql.Node, error) {
 			n.Collation, _ = sql.ParseCollation("", s.text("collation_server"), false) // checked when it was set
 		}
 	}
+	defer func(outer bool) { s.plansLocks = outer }(s.plansLocks)
+	s.plansLocks = r.locksRows()
 	return s.engine.analyzer.Analyze(r.ctx, n, nil, flags)
+}
+
+// locksRows reports whether any of the bound statement's scans will lock.
+func (r *run) locksRows() bool {
+	s := r.session
+	level := s.level()
+	switch r.statement.tree.(type) {
+	case *ast.Update, *ast.Delete:
+		return true
+	}
+	return r.hasClauses || r.isFormula || r.statement.readLock(level) != engine.NoLock || level == control.Serializable
 }
 
 // prepare is the PREPARE statement. Binding has already checked its text.

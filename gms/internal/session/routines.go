@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/hamaldb/hamal/gms/internal/accounts"
 	"github.com/hamaldb/hamal/gms/internal/compound"
 	"github.com/hamaldb/hamal/gms/internal/dialect"
 	"github.com/hamaldb/hamal/gms/internal/routine"
@@ -16,10 +17,13 @@ import (
 )
 
 // parseOwn reads the statements that have parsers of their own: those on
-// routines, and the upkeep of tables. For any other, the tree and the error are nil.
+// routines, locking an account, and the upkeep of tables. For any other, the tree and the error are nil.
 func parseOwn(text string, multi bool, o ast.ParserOptions) (tree ast.Statement, parsed, rest string, err error) {
 	text = strings.TrimSpace(text)
 	tree, end := upkeep.Parse(text, o)
+	if tree == nil {
+		tree, end = accounts.Parse(text, o)
+	}
 	if tree == nil {
 		if tree, end, err = routine.Parse(text, parser{}, o); tree == nil || err != nil {
 			return nil, "", "", err
@@ -38,11 +42,13 @@ func parseOwn(text string, multi bool, o ast.ParserOptions) (tree ast.Statement,
 // Catalog implements routine.Session and upkeep.Session.
 func (s *Session) Catalog() *analyzer.Catalog { return s.engine.analyzer.Catalog }
 
-// InRoutine implements routine.Session. Like a trigger's, a function's
-// statements see each other's writes, may not commit, and are undone with the
-// statement that called it. A procedure's begin and end one by one.
-func (s *Session) InRoutine(database string, account *sql.Client, function bool, body func(sql.StatementRunner) error) error {
-	if function {
+// InRoutine implements routine.Session. The statements of a function or a
+// trigger see each other's writes, may not commit, and are undone with the
+// statement that ran it. A procedure's begin and end one by one.
+func (s *Session) InRoutine(database string, account *sql.Client, atomic bool, body func(sql.StatementRunner) error) error {
+	if atomic {
+		last := &s.GetLastQueryInfo().LastInsertId
+		defer last.Store(last.Load())
 		defer s.enter(s.enter(frame{readLock: s.frame.readLock, inTrigger: true}))
 	}
 	if caller := s.GetCurrentDatabase(); caller != database {
@@ -63,7 +69,7 @@ func (s *Session) InRoutine(database string, account *sql.Client, function bool,
 // call runs a CALL to its end. Its rows are those of the procedure's last
 // result, which is all that GMS's interfaces have room for, or else a count.
 func (r *run) call(n *plan.Call) (*Rows, error) {
-	outcome, err := routine.Call(r.ctx, n, nil)
+	outcome, err := routine.Call(r.ctx, n)
 	if len(outcome.Results) == 0 {
 		return &Rows{schema: types.OkResultSchema, ready: []sql.Row{{outcome.Last}}}, err
 	}
@@ -73,9 +79,3 @@ func (r *run) call(n *plan.Call) (*Rows, error) {
 
 // Results returns every result of a CALL. Other statements have none.
 func (r *Rows) Results() []compound.Result { return r.results }
-
-// callFromTrigger runs a CALL in the body of a trigger, where results have nowhere to go.
-func callFromTrigger(ctx *sql.Context, n *plan.Call, row sql.Row) (sql.RowIter, error) {
-	outcome, err := routine.Call(ctx, n, row)
-	return sql.RowsToRowIter(sql.Row{outcome.Last}), err
-}

@@ -104,6 +104,8 @@ func numberOfKind(err error) (Number, bool) {
 		{types.ErrLengthBeyondLimit, 1406},
 		{sql.ErrGrantUserDoesNotExist, 1410},
 		{sql.ErrTriggerTableInUse, 1442},
+		{sql.ErrInvalidUpdateOfOldRow, 1362},
+		{sql.ErrInvalidUpdateInAfterTrigger, 1362},
 		{sql.ErrEventAlreadyExists, 1537},
 		{sql.ErrEventDoesNotExist, 1539},
 		{sql.ErrUnknownEvent, 1539},
