@@ -49,7 +49,8 @@ func (c *containerFiles) read(id page.ID, into *page.Page) error {
 	return c.handles.Read(name, func(f vfs.File) error {
 		_, err := f.ReadAt(into[:], int64(id.Number)*page.Size)
 		if errors.Is(err, io.EOF) {
-			return errcode.Damaged.Wrap(fmt.Errorf("%s page %d: %w", name, id.Number, err))
+			// The cause is left out: to the layers above, io.EOF means "no more rows".
+			return errcode.Damaged.About(fmt.Sprintf("%s page %d: the file is cut short", name, id.Number))
 		}
 		return err
 	})

@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"hash/crc32"
-	"io"
 	"io/fs"
 	"path/filepath"
 
@@ -59,6 +58,9 @@ func Create(files vfs.FS, dir string, doubleWriteSize int64) error {
 func openDoubleWrite(files *containerFiles) (*doubleWrite, error) {
 	name := filepath.Join(files.dir, doubleWriteName)
 	f, err := files.fs.Open(name)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, errcode.Damaged.About(name + " is missing")
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -148,7 +150,7 @@ func (d *doubleWrite) repair() error {
 		if errors.Is(err, fs.ErrNotExist) || err == nil && inPlace.Intact() && inPlace.LSN() > saved.LSN() {
 			continue
 		}
-		if err != nil && !errors.Is(err, io.EOF) {
+		if err != nil && !errors.Is(err, errcode.Damaged) {
 			return err
 		}
 		if err := d.files.write(saved); err != nil {

@@ -71,11 +71,12 @@ type Pool struct {
 // a crash tore. Frames are allocated as they are first needed.
 func Open(cfg Config) (*Pool, error) {
 	order := bits.Len(uint(cfg.Pages)) + 1
+	files := vfs.WatchSyncs(cfg.FS, cfg.Log.Fail)
 	p := &Pool{
 		log:       cfg.Log,
 		types:     cfg.Types,
 		events:    cfg.Events,
-		files:     &containerFiles{fs: cfg.FS, dir: cfg.Dir, handles: vfs.NewHandles(cfg.FS, openContainers)},
+		files:     &containerFiles{fs: files, dir: cfg.Dir, handles: vfs.NewHandles(files, openContainers)},
 		buckets:   make([]atomic.Pointer[Frame], 1<<order),
 		shift:     64 - order,
 		capacity:  max(cfg.Pages, MinPages),

@@ -75,7 +75,7 @@ func (m *Manager) checkpoint(writeBefore wal.LSN) error {
 		for _, l := range part {
 			payload = wire.AppendUint(wire.AppendUint(wire.AppendUint(wire.AppendUint(payload, l.tag), l.a), l.b), l.c)
 		}
-		if at, err = m.cfg.Log.AppendReserved(payload, 0); err != nil {
+		if at, err = m.cfg.Log.AppendCheckpoint(payload); err != nil {
 			return err
 		}
 	}

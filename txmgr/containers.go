@@ -1,9 +1,12 @@
 package txmgr
 
 import (
+	"encoding/binary"
+	"fmt"
 	"maps"
 	"slices"
 
+	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/page"
 	"github.com/hamaldb/hamal/internal/wal"
 	"github.com/hamaldb/hamal/internal/wire"
@@ -14,6 +17,12 @@ import (
 // the record that ends it is durable. So a crash never leaves a container
 // without a file, and restart finishes the job by removing every file without a
 // container.
+
+// The commit record lists the containers that its transaction drops.
+const (
+	dropCost = binary.MaxVarintLen32
+	maxDrops = 25_000 // which fit in one record
+)
 
 // A Container describes a container that exists.
 type Container struct {
@@ -101,11 +110,13 @@ func (t *Tx) DropContainer(id page.ContainerID) error {
 	if err := t.startWriting(); err != nil {
 		return err
 	}
-	if t.last == 0 { // a transaction with no record would log no commit
-		t.startRecord(kindCompensation, 0)
-		if _, err := t.appendReserved(0, 0); err != nil {
-			return err
-		}
+	if len(t.drops) == maxDrops {
+		return errcode.Invalid.About(fmt.Sprintf("one transaction can drop at most %d heaps and trees", maxDrops))
+	}
+	// This record does nothing, but a transaction with none would log no commit.
+	t.startRecord(kindCompensation, t.undoNext)
+	if _, err := t.appendForward(dropCost); err != nil {
+		return err
 	}
 	t.drops = append(t.drops, id)
 	return nil

@@ -47,6 +47,10 @@ func (t *Tx) await(w *lock.Wait, timeout time.Duration) error {
 	if w == nil {
 		return nil
 	}
+	if err := t.m.cfg.Log.Err(); err != nil { // a writer that stopped the store never ends
+		_ = w.Cancel()
+		return err
+	}
 	ctx := t.waits.Context
 	if ctx == nil {
 		ctx = context.Background()

@@ -80,15 +80,23 @@ func (t *Tx) startRecord(k kind, undoNext wal.LSN) []byte {
 
 // appendUndoable logs t.buf, whose body starts at head, with room to undo it.
 func (t *Tx) appendUndoable(head int) (wal.LSN, error) {
+	at, err := t.appendForward(undoCost(t.buf[head:]))
+	if err == nil {
+		t.undoNext = at
+	}
+	return at, err
+}
+
+// appendForward logs t.buf and sets aside more space, if there is room for both.
+func (t *Tx) appendForward(reserve int64) (wal.LSN, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	reserve := undoCost(t.buf[head:])
 	if t.last == 0 {
 		reserve += undoCost(nil) // for the record that ends the transaction
 	}
 	at, err := t.m.cfg.Log.Append(t.buf, reserve)
 	if err == nil {
-		t.last, t.undoNext, t.reserved = at, at, t.reserved+reserve
+		t.last, t.reserved = at, t.reserved+reserve
 	}
 	return at, err
 }
@@ -97,7 +105,7 @@ func (t *Tx) appendUndoable(head int) (wal.LSN, error) {
 func (t *Tx) appendReserved(undoNext wal.LSN, release int64) (wal.LSN, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	release = min(release, t.reserved) // a recovered transaction has no reservation
+	release = min(release, t.reserved) // a loser at restart has no reservation
 	at, err := t.m.cfg.Log.AppendReserved(t.buf, release)
 	if err == nil {
 		t.last, t.undoNext, t.reserved = at, undoNext, t.reserved-release

@@ -19,7 +19,7 @@ func (t *Tx) Prepare(name []byte) error {
 	for _, held := range t.owner.Held(lock.Table) {
 		t.buf = wire.AppendUint(wire.AppendUint(t.buf, held.Name.Container), held.Mode)
 	}
-	at, err := t.appendReserved(t.undoNext, 0)
+	at, err := t.appendForward(0)
 	if err != nil {
 		return err
 	}
@@ -55,7 +55,28 @@ func (t *Tx) regainPrepared(r record) error {
 		t.owner.Request(lock.Name{Kind: lock.Table, Container: heap}, mode, lock.Held)
 		t.owner.Request(lock.Name{Kind: lock.AllRows, Container: heap}, lock.IX, lock.Held)
 	}
-	return in.Err()
+	if err := in.Err(); err != nil {
+		return err
+	}
+	return t.regainReservation()
+}
+
+// regainReservation sets aside the log that either decision could take.
+func (t *Tx) regainReservation() error {
+	t.reserved = undoCost(nil) + int64(len(t.drops))*dropCost
+	var buf []byte
+	for at := t.undoNext; at != 0; {
+		r, err := t.m.readRecord(at, &buf)
+		if err != nil {
+			return err
+		}
+		if r.undoNext >= at {
+			return errChainStuck(at)
+		}
+		t.reserved, at = t.reserved+undoCost(r.body), r.undoNext
+	}
+	t.m.cfg.Log.Reserve(t.reserved)
+	return nil
 }
 
 // PreparedName returns the name given to Prepare, or nil.

@@ -1,9 +1,11 @@
 package txmgr
 
 import (
+	"errors"
 	"maps"
 	"slices"
 
+	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/latch"
 	"github.com/hamaldb/hamal/internal/page"
 	"github.com/hamaldb/hamal/internal/wal"
@@ -94,7 +96,7 @@ func (m *Manager) Restart(a Analysis) (done Recovery, err error) {
 		}
 		done.RolledBack++
 	}
-	if err := m.checkpoint(0); err != nil {
+	if err := m.checkpoint(0); err != nil && !errors.Is(err, errcode.DiskFull) { // the last one still serves
 		return done, err
 	}
 	m.every(m.Purge)
@@ -111,7 +113,8 @@ func (m *Manager) redo(dirty map[page.ID]wal.LSN) (redone int, err error) {
 			delete(dirty, id)
 		}
 	}
-	err = m.cfg.Log.Scan(start, m.cfg.Log.End(), func(raw wal.Record) error {
+	// A page is marked dirty ahead of its record, perhaps from before what the log has kept.
+	err = m.cfg.Log.Scan(max(start, m.cfg.Log.Oldest()), m.cfg.Log.End(), func(raw wal.Record) error {
 		r, err := decodeRecord(raw.Payload)
 		if err != nil {
 			return err

@@ -92,10 +92,14 @@ func (t *Tx) undo(until wal.LSN) error {
 			return err
 		}
 		if t.undoNext >= at {
-			return errcode.Damaged.About(fmt.Sprintf("the undo chain does not advance at LSN %d", at))
+			return errChainStuck(at)
 		}
 	}
 	return nil
+}
+
+func errChainStuck(at wal.LSN) error {
+	return errcode.Damaged.About(fmt.Sprintf("the undo chain does not advance at LSN %d", at))
 }
 
 func (t *Tx) undoRecord() error {

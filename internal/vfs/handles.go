@@ -11,10 +11,12 @@ import (
 // A file is synced before its descriptor is closed, because the operating
 // system reports a lost write only to descriptors that were open at the time.
 // For the same reason the first failed sync is final: a second attempt could
-// succeed without the data being on disk.
+// succeed without the data being on disk, and a read could bring back old content.
 type Handles struct {
 	fs    FS
 	limit int
+
+	syncMu sync.Mutex // of two syncs at once, only one would hear of a lost write
 
 	mu      sync.Mutex
 	idle    sync.Cond // a handle has lost its last user
@@ -47,10 +49,13 @@ func (h *Handles) Write(name string, fn func(File) error) error { return h.use(n
 func (h *Handles) use(name string, writes uint64, fn func(File) error) error {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	for h.open[name] == nil {
+	for h.open[name] == nil && h.syncErr == nil {
 		if err := h.openOrEvict(name); err != nil {
 			return err
 		}
+	}
+	if h.syncErr != nil {
+		return h.syncErr
 	}
 	f := h.open[name]
 	err := h.lend(f, fn)
@@ -92,7 +97,7 @@ func (h *Handles) openOrEvict(name string) error {
 		h.idle.Wait()
 		return nil
 	}
-	if oldest.writes > oldest.syncedTo && h.syncErr == nil {
+	if oldest.writes > oldest.syncedTo {
 		h.syncErr = oldest.file.Sync()
 	}
 	delete(h.open, name)
@@ -101,6 +106,8 @@ func (h *Handles) openOrEvict(name string) error {
 
 // Sync makes every Write that has returned durable.
 func (h *Handles) Sync() error {
+	h.syncMu.Lock()
+	defer h.syncMu.Unlock()
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	var written []string

@@ -68,14 +68,14 @@ func (n *inode) crash(survives func() bool) *inode {
 	}
 	after.syncedSize = after.size
 	for _, index := range slices.Sorted(maps.Keys(n.asSynced)) {
-		torn := n.asSynced[index].content()
+		torn := n.asSynced[index].clone()
 		for at := 0; at < blockSize; at += sectorSize {
 			if survives() {
 				copy(torn[at:at+sectorSize], n.blocks[index][at:])
 			}
 		}
 		clear(torn[max(0, min(blockSize, after.size-index*blockSize)):])
-		after.blocks[index] = &torn
+		after.blocks[index] = torn
 	}
 	return after
 }

@@ -24,11 +24,21 @@ type inode struct {
 // A block never changes once it is in a map, so crashed copies share blocks.
 type block [blockSize]byte
 
-func (b *block) content() (c block) {
+// read copies from an offset on. A nil block is all zeros.
+func (b *block) read(p []byte, offset int) int {
 	if b != nil {
-		c = *b
+		return copy(p, b[offset:])
 	}
-	return c
+	p = p[:min(len(p), blockSize-offset)]
+	clear(p)
+	return len(p)
+}
+
+func (b *block) clone() *block {
+	if b == nil {
+		return new(block)
+	}
+	return (*block)(bytes.Clone(b[:]))
 }
 
 type memFile struct {
@@ -42,8 +52,7 @@ func (f *memFile) ReadAt(p []byte, off int64) (n int, err error) {
 		want := p[:max(0, min(int64(len(p)), f.node.size-off))]
 		for n < len(want) {
 			at := off + int64(n)
-			b := f.node.blocks[at/blockSize].content()
-			n += copy(want[n:], b[at%blockSize:])
+			n += f.node.blocks[at/blockSize].read(want[n:], int(at%blockSize))
 		}
 		if n < len(p) {
 			return io.EOF
@@ -73,7 +82,7 @@ func (f *memFile) WriteAt(p []byte, off int64) (n int, err error) {
 func (n *inode) writeBlock(index int64, offset int, p []byte) int {
 	p = p[:min(len(p), blockSize-offset)]
 	old := n.blocks[index]
-	if old == nil && bytes.Count(p, []byte{0}) == len(p) {
+	if old == nil && bytes.Count(p, []byte{0}) == len(p) || old != nil && bytes.HasPrefix(old[offset:], p) {
 		return len(p)
 	}
 	if n.blocks == nil {
@@ -85,8 +94,8 @@ func (n *inode) writeBlock(index int64, offset int, p []byte) int {
 	if _, written := n.asSynced[index]; !written {
 		n.asSynced[index] = old
 	}
-	b := old.content()
-	n.blocks[index] = &b
+	b := old.clone()
+	n.blocks[index] = b
 	return copy(b[offset:], p)
 }
 

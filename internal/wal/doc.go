@@ -24,6 +24,9 @@
 // hole is damage and Open refuses. Otherwise they were never acknowledged, and
 // Open erases them before a new record can line up with one.
 //
+// The files always reach at least one largest record beyond the end. So the loss
+// of the last file cannot pass for a log that is merely shorter.
+//
 // # Control files
 //
 // Two identical files say where restart begins. Either one serves.

@@ -77,7 +77,7 @@ func (l *Log) maintain() {
 			_ = l.Flush(l.End()) // a failure has stopped the log
 		case <-lowOnSpace:
 			l.mu.Lock()
-			needed := l.End() + LSN(l.reserved+headroom)
+			needed := l.End() + LSN(l.reserved+headroom+margin)
 			l.mu.Unlock()
 			if l.segments.growTo(needed+l.segments.size/2) != nil {
 				lowOnSpace = nil // until the next tick; the append that needs the space will report

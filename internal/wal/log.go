@@ -10,9 +10,23 @@ import (
 	"github.com/hamaldb/hamal/internal/trace"
 )
 
-// headroom is log space that only AppendReserved may use, so that a checkpoint
-// can still be taken, and segments recycled, when the disk is full.
-const headroom = 128 << 10
+const (
+	// headroom is log space that Append leaves alone, so that a checkpoint can
+	// still be taken, and segments recycled, when the disk is full.
+	headroom = 128 << 10
+	// margin is log space that nothing uses. It is as long as any record, so a log
+	// that ends closer than this to the end of its files has lost a file.
+	margin = HeaderSize + MaxPayload
+)
+
+// A priority says which of the space that is set aside a record may use.
+type priority uint8
+
+const (
+	ordinary  priority = iota // none
+	urgent                    // the headroom
+	essential                 // reservations too
+)
 
 // A Log is safe for concurrent use.
 //
@@ -61,16 +75,27 @@ func (l *Log) Durable() LSN { return LSN(l.durable.Load()) }
 // calls of AppendReserved. If there is no room for both, nothing is added:
 // this is how forward work stops while it can still be undone.
 func (l *Log) Append(payload []byte, reserve int64) (LSN, error) {
-	return l.append(payload, reserve, false)
+	return l.append(payload, reserve, ordinary)
+}
+
+// AppendCheckpoint adds a record that may go on after Append has run out of room,
+// but still leaves the reservations.
+func (l *Log) AppendCheckpoint(payload []byte) (LSN, error) { return l.append(payload, 0, urgent) }
+
+// Reserve sets aside again what Append had set aside before a restart.
+func (l *Log) Reserve(size int64) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.reserved += size
 }
 
 // AppendReserved adds a record that may use the space set aside by Append, and
 // gives release bytes of that reservation back.
 func (l *Log) AppendReserved(payload []byte, release int64) (LSN, error) {
-	return l.append(payload, -release, true)
+	return l.append(payload, -release, essential)
 }
 
-func (l *Log) append(payload []byte, reserve int64, essential bool) (LSN, error) {
+func (l *Log) append(payload []byte, reserve int64, p priority) (LSN, error) {
 	if len(payload) > MaxPayload {
 		return 0, errcode.Invalid.About(fmt.Sprintf("log record of %d bytes", len(payload)))
 	}
@@ -79,7 +104,7 @@ func (l *Log) append(payload []byte, reserve int64, essential bool) (LSN, error)
 
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if err := l.makeRoom(size, reserve, essential); err != nil {
+	if err := l.makeRoom(size, reserve, p); err != nil {
 		return 0, err
 	}
 	at := l.End()
@@ -93,15 +118,18 @@ func (l *Log) append(payload []byte, reserve int64, essential bool) (LSN, error)
 }
 
 // makeRoom returns once both the segments and the ring can take a record.
-func (l *Log) makeRoom(size int, reserve int64, essential bool) error {
+func (l *Log) makeRoom(size int, reserve int64, p priority) error {
 	for {
 		if err := l.Err(); err != nil {
 			return err
 		}
 		end := l.End() + LSN(size)
-		needed := end
-		if !essential {
-			needed += LSN(l.reserved + reserve + headroom)
+		needed := end + margin
+		if p < essential {
+			needed += LSN(l.reserved + reserve)
+		}
+		if p < urgent {
+			needed += headroom
 		}
 		switch capacity := l.segments.capacity(); {
 		case needed > capacity:

@@ -37,7 +37,7 @@ func CreateAt(files vfs.FS, dir string, segmentSize int64, first LSN) error {
 	}
 	s := newSegments(files, dir, LSN(segmentSize))
 	s.limit.Store(uint64(first - first%s.size))
-	if err := s.growTo(first + headroom); err != nil {
+	if err := s.growTo(first + headroom + margin); err != nil {
 		return err
 	}
 	var random [12]byte
@@ -57,7 +57,6 @@ func Open(cfg Config) (*Log, error) {
 		return nil, err
 	}
 	l := &Log{
-		segments:   newSegments(cfg.FS, cfg.Dir, c.segmentSize),
 		salt:       c.salt,
 		history:    c.history,
 		control:    c,
@@ -71,6 +70,7 @@ func Open(cfg Config) (*Log, error) {
 		stop:       make(chan struct{}),
 	}
 	l.flushed.L = &l.mu
+	l.segments = newSegments(vfs.WatchSyncs(cfg.FS, l.Fail), cfg.Dir, c.segmentSize)
 	if err = l.segments.find(c.start); err == nil {
 		err = l.findEnd()
 	}
@@ -88,6 +88,9 @@ func (l *Log) findEnd() error {
 	if err != nil {
 		return err
 	}
+	if end+margin > l.segments.capacity() {
+		return l.segments.missing(l.segments.capacity())
+	}
 	durable, err := l.durableBeyond(end)
 	if err != nil {
 		return err
@@ -104,17 +107,14 @@ func (l *Log) findEnd() error {
 // durableBeyond searches the rest of the files for records, and returns the
 // furthest that any of them says the log was durable.
 func (l *Log) durableBeyond(hole LSN) (durable LSN, err error) {
-	const stride = readAhead
+	const stride = 2 * readAhead
 	buf := make([]byte, stride+HeaderSize+MaxPayload)
 	for at := hole; at < l.segments.capacity(); at += stride {
 		b, err := l.readBytes(buf, at, l.segments.capacity())
 		if err != nil {
 			return 0, err
 		}
-		for i := range min(stride, len(b)-HeaderSize+1) {
-			if header(b[i:]).lsn() != at+LSN(i) {
-				continue
-			}
+		for i := nextHeader(b, at, 0); i < min(stride, len(b)); i = nextHeader(b, at, i+1) {
 			if _, ok := decode(b[i:], at+LSN(i), l.salt); ok {
 				durable = max(durable, header(b[i:]).durable())
 			}

@@ -1,6 +1,7 @@
 package wal
 
 import (
+	"bytes"
 	"encoding/binary"
 	"hash/crc32"
 )
@@ -71,4 +72,26 @@ func decode(b []byte, at LSN, salt uint32) (Record, bool) {
 		r.Prev = at - h.prevSize()
 	}
 	return r, true
+}
+
+// nextHeader returns the first offset, not below from, at which b names the LSN
+// of that offset, or else len(b). The first byte of b is at a given LSN.
+func nextHeader(b []byte, at LSN, from int) int {
+	// In a stretch of 256 LSNs only the low byte differs, so the rest can be searched for.
+	const stretch, highField = 256, 5
+	var want [8]byte
+	for last := len(b) - HeaderSize; from <= last; {
+		binary.LittleEndian.PutUint64(want[:], uint64(at)+uint64(from))
+		to, high := min(from+stretch-int(want[0]), last+1), want[1:]
+		i := bytes.Index(b[from+highField:to+highField+len(high)-1], high)
+		if i < 0 {
+			from = to
+			continue
+		}
+		if from += i; header(b[from:]).lsn() == at+LSN(from) {
+			return from
+		}
+		from++
+	}
+	return len(b)
 }

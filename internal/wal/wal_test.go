@@ -234,6 +234,31 @@ func TestAFailedSyncStopsTheLogForGood(t *testing.T) {
 	require.ErrorIs(t, err, errcode.Failed)
 }
 
+func TestALostLastFileIsNotAShorterLog(t *testing.T) {
+	l, mem := create(t)
+	require.NoError(t, l.Flush(add(t, l, make([]byte, MaxPayload))))
+	damaged := mem.Kill()
+	names, err := damaged.List(".")
+	require.NoError(t, err)
+	for _, name := range names {
+		if !IsControlFile(name) && name >= l.segments.path(l.End()) {
+			require.NoError(t, damaged.Remove(name))
+		}
+	}
+	_, err = tryOpen(damaged)
+	require.ErrorContains(t, err, l.segments.path(l.End())+" is missing")
+}
+
+func TestAHeaderIsFoundAtAnyOffset(t *testing.T) {
+	const at, size = 0xffff00 - 7, 700
+	for offset := range size - HeaderSize + 1 {
+		b := make([]byte, size)
+		header(b[offset:]).seal(0, at+LSN(offset), at, HeaderSize, 0)
+		require.Equal(t, offset, nextHeader(b, at, 0))
+		require.Equal(t, size, nextHeader(b, at, offset+1))
+	}
+}
+
 func FuzzDecode(f *testing.F) {
 	record := append(make([]byte, HeaderSize), "payload"...)
 	header(record).seal(0, firstLSN, firstLSN, len(record), 0)
