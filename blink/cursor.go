@@ -34,6 +34,13 @@ func (c *Cursor) Seek(t Tree, key []byte, reverse bool) {
 	c.next.below, c.next.end = reverse, reverse && key == nil
 }
 
+// MoveTo puts the cursor where another is.
+func (c *Cursor) MoveTo(other *Cursor) {
+	c.tree, c.reverse, c.leaf = other.tree, other.reverse, other.leaf
+	c.next.Set(other.next.Position)
+	c.next.below, c.next.end = other.next.below, other.next.end
+}
+
 // Read offers take the next entries, in order and under their leaf's latch, and
 // moves past each one that it accepts. It stops at the first refusal or at the
 // end of the leaf. It returns false if no entry is left.

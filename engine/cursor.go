@@ -54,6 +54,7 @@ type scan struct {
 	scanState
 	cursor, aside blink.Cursor
 	entry, again  blink.Entry
+	marked        markedRun
 	reader        tuples.Reader
 	batch         []blink.Entry
 	batchKeys     []byte

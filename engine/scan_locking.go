@@ -14,7 +14,7 @@ import (
 // check the gap under the latch that the second look needed.
 
 func (s *scan) nextLocked() (bool, error) {
-	for !s.done {
+	for s.marked.open = false; !s.done; {
 		more, err := s.cursor.Peek(&s.entry)
 		if err != nil {
 			return false, err
@@ -23,6 +23,8 @@ func (s *scan) nextLocked() (bool, error) {
 		switch {
 		case !more || !s.inRange(s.entry.Key):
 			s.done, err = s.lockEnd(more)
+			s.done = s.done && !s.revisitMarked()
+		case s.leavesMarked() && s.revisitMarked():
 		case s.entry.Deleted && !s.tx.inner.Rival(s.entry.Tx):
 			found, err = s.passDeleted()
 		default:
@@ -57,13 +59,15 @@ func (s *scan) lockEnd(more bool) (done bool, err error) {
 // passDeleted deals with a marked entry that no other transaction can bring
 // back. Its row needs no lock, and may be gone.
 func (s *scan) passDeleted() (found bool, err error) {
-	if err := s.lockGap(true, true); err != nil {
-		return false, err
+	if s.locksGapsAsItGoes() {
+		if err := s.lockGap(true, true); err != nil {
+			return false, err
+		}
 	}
 	if same, err := s.unchanged(true); !same {
 		return false, err
 	}
-	s.cursor.Pass(s.entry.Position)
+	s.passEntry()
 	if err := s.tx.checkSeen(s.entry.Version); err != nil {
 		return false, err
 	}
@@ -85,7 +89,7 @@ func (s *scan) lockNext() (found bool, err error) {
 		s.resumeGapAfter(s.entry.Key)
 		return false, nil
 	}
-	if same && !gapFirst && (!s.options.Unique || s.entry.Deleted) {
+	if same && !gapFirst && s.locksGapsAsItGoes() {
 		if err = s.lockGap(true, true); err == nil {
 			same, err = s.unchanged(true)
 		}
@@ -94,7 +98,7 @@ func (s *scan) lockNext() (found bool, err error) {
 		held.Release()
 		return false, err
 	}
-	s.cursor.Pass(s.entry.Position)
+	s.passEntry()
 	check := s.tx.checksSeen()
 	if found, err = s.load(s.entry, s.view, !s.options.KeysOnly || check); err == nil && check {
 		if err = s.tx.checkSeen(s.entry.Version); err == nil && found {

@@ -42,8 +42,11 @@ func (h Heap) Request(tx *txmgr.Tx, at page.Location, writer txmgr.TxID, mode lo
 		return r, err
 	}
 	defer f.Unfix(latch.Shared)
-	if head := headAt(p, at.Slot()); head != nil && writer == 0 {
-		writer = head.version().Tx
+	// The entry's writer may have ended since, and another have written the tuple.
+	if head := headAt(p, at.Slot()); head != nil {
+		if last := head.version().Tx; writer == 0 || tx.Is(last) || tx.Rival(last) {
+			writer = last
+		}
 	}
 	r.counted, r.Wait = tx.RequestRow(r.name, writer, mode, lock.Held)
 	return r, nil
