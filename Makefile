@@ -5,6 +5,8 @@ DATA    ?= data
 LISTEN  ?= 127.0.0.1:3306
 MINUTES ?= 30
 
+FUZZTIME ?= 10m
+
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 
 # The race detector needs cgo. go-mysql-server's regular expressions need cgo,
@@ -26,8 +28,8 @@ SERIAL := ./enginetest ./enginetest/clients ./enginetest/process ./enginetest/sq
 LOAD   := ./enginetest/load
 ALL     = $(patsubst $(shell go list -m)%,.%,$(shell go list -e -tags '$(TAGS)' ./...))
 
-.PHONY: build run install dist test lint soak bench clean
-.PHONY: test-kills test-memory test-connections test-tables test-churn
+.PHONY: build run install dist test lint soak fuzz bench clean
+.PHONY: test-kills test-memory test-connections test-tables test-churn test-seeds
 
 build:
 	go build -tags '$(TAGS)' -o bin/ ./cmd/...
@@ -74,9 +76,23 @@ test-churn:
 lint:
 	golangci-lint run --build-tags '$(TAGS)' ./...
 
+# Simulates crashes from new seeds, for MINUTES or until CRASHES have passed.
+soak:
+	HAMAL_SOAK=$(or $(CRASHES),$(MINUTES)m) HAMAL_SEED=$${HAMAL_SEED:-$$(date +%s)} \
+		$(TEST) -timeout 0 -v -run TestSoak ./enginetest/crash
+
+# Runs each fuzz target of PACKAGES in turn, for FUZZTIME.
+fuzz:
+	@for package in $(or $(PACKAGES),$(ALL)); do \
+		for target in $$(sed -n 's/^func \(Fuzz[[:alnum:]]*\)(.*/\1/p' $$package/*.go); do \
+			echo "$$package $$target"; \
+			go test -tags '$(TAGS)' -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) $(FUZZFLAGS) $$package || exit; \
+		done; \
+	done
+
 # Repeats the tests whose outcome depends on a seed or on scheduling, with a
 # new HAMAL_SEED each round, until one fails or MINUTES have passed.
-soak:
+test-seeds:
 	@end=$$(( $$(date +%s) + 60 * $(MINUTES) )); \
 	while [ $$(date +%s) -lt $$end ]; do \
 		seed=$$(date +%s); echo "HAMAL_SEED=$$seed"; \

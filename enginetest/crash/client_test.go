@@ -22,7 +22,7 @@ const (
 const (
 	storageError = 1030
 	duplicateKey = 1062
-	diskFull     = 1114
+	diskFull     = 1021
 	deadlock     = 1213
 	tableChanged = 1412
 )

@@ -6,14 +6,13 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/stretchr/testify/require"
-
+	"github.com/hamaldb/hamal/internal/seed"
 	"github.com/hamaldb/hamal/internal/vfs"
 )
 
 // Each fault is planted beneath an unchanged store, as a file system that leaves
-// out one thing that the store asks of it. The simulator must fail, and with the
-// symptom of that fault.
+// out one thing that the store asks of it. A fault can show in several ways, so
+// the simulator runs until it fails with the symptom that is that fault's own.
 func TestTheSimulatorCatchesPlantedFaults(t *testing.T) {
 	skipIfShort(t)
 	for name, c := range map[string]struct {
@@ -34,10 +33,16 @@ func TestTheSimulatorCatchesPlantedFaults(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			_, err := simulate(t, 2000, func(s *simulation) { s.plant = c.plant })
-			require.Error(t, err)
-			t.Log(err)
-			require.ErrorContains(t, err, c.symptom)
+			first := seed.Of(t)
+			for n := first; n < first+20; n++ {
+				s := newSimulation(n)
+				s.plant = c.plant
+				err := s.run()
+				if t.Log(err); err != nil && strings.Contains(err.Error(), c.symptom) {
+					return
+				}
+			}
+			t.Errorf("no run failed with %q", c.symptom)
 		})
 	}
 }

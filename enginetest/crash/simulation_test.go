@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -99,10 +101,12 @@ func (s *simulation) restart(from crash, odds, steps int) ([]crash, error) {
 	return l.crashes, nil
 }
 
-// simulate runs one seed after another until enough crashes have been checked.
-func simulate(t *testing.T, crashes int, adjust func(*simulation)) (map[phase]int, error) {
+// simulate runs one seed after another until it has had enough crashes checked.
+func simulate(t *testing.T, enough func(crashes int) bool, adjust func(*simulation)) (map[phase]int, error) {
+	// Every restart leaves a store's worth of garbage, on a small live heap.
+	defer debug.SetGCPercent(debug.SetGCPercent(400))
 	checked, total := map[phase]int{}, 0
-	for n := seed.Of(t); total < crashes; n++ {
+	for n := seed.Of(t); !enough(total); n++ {
 		s := newSimulation(n)
 		adjust(s)
 		if err := s.run(); err != nil {
@@ -117,26 +121,43 @@ func simulate(t *testing.T, crashes int, adjust func(*simulation)) (map[phase]in
 	return checked, nil
 }
 
+func atLeast(n int) func(int) bool { return func(crashes int) bool { return crashes >= n } }
+
 func TestCrashes(t *testing.T) {
 	crashes := 1000
-	if asked := os.Getenv("HAMAL_CRASHES"); asked != "" {
-		var err error
-		crashes, err = strconv.Atoi(asked)
-		require.NoError(t, err, "HAMAL_CRASHES")
-	} else if testing.Short() {
+	if testing.Short() {
 		crashes = 1 // one seed's worth
 	}
-	checked, err := simulate(t, crashes, func(*simulation) {})
+	checked, err := simulate(t, atLeast(crashes), func(*simulation) {})
 	require.NoError(t, err)
-	if crashes >= 1000 {
+	if !testing.Short() {
 		require.Len(t, checked, 4, "some phase never crashed")
 	}
+}
+
+// HAMAL_SOAK is a number of crashes, or a time such as 30m. Every fifth store is
+// a relaxed one.
+func TestSoak(t *testing.T) {
+	asked := os.Getenv("HAMAL_SOAK")
+	if asked == "" {
+		t.Skip("HAMAL_SOAK is not set: see make soak")
+	}
+	crashes, err := strconv.Atoi(asked)
+	enough := atLeast(crashes)
+	if err != nil {
+		length, err := time.ParseDuration(asked)
+		require.NoError(t, err, "HAMAL_SOAK")
+		began := time.Now()
+		enough = func(int) bool { return time.Since(began) >= length }
+	}
+	_, err = simulate(t, enough, func(s *simulation) { s.options.RelaxedDurability = s.seed%5 == 4 })
+	require.NoError(t, err)
 }
 
 // A relaxed store may lose commits, but only whole ones, and the latest first.
 func TestCrashesWithRelaxedDurability(t *testing.T) {
 	skipIfShort(t)
-	_, err := simulate(t, 1, func(s *simulation) { s.options.RelaxedDurability = true })
+	_, err := simulate(t, atLeast(1), func(s *simulation) { s.options.RelaxedDurability = true })
 	require.NoError(t, err)
 }
 
