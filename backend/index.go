@@ -3,6 +3,7 @@ package backend
 import (
 	"context"
 	"slices"
+	"sync/atomic"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
@@ -24,6 +25,8 @@ type Index struct {
 	own, tail *codec.Key
 	whole     *codec.Key
 	columns   []int // of own, then of tail
+
+	spread atomic.Pointer[spread]
 }
 
 // Columns returns the places in a row of the index's parts.

@@ -63,7 +63,8 @@ type Cursor struct {
 	scan    Scan
 	start   engine.Savepoint
 	spans   []codec.Span // still to be read
-	unique  bool         // a point is one row
+	sought  [1]codec.Span
+	unique  bool // a point is one row
 	keyOnly bool
 
 	inner   *engine.Cursor // nil between spans
@@ -121,18 +122,52 @@ func (c *Cursor) plan(ctx context.Context) (err error) {
 	return err
 }
 
+// Seek starts the scan again, on the rows whose first KeyColumns equal these
+// values, where nil stands for NULL. The index must keep those columns whole.
+// It is for joins, which would spend most of their time in starting scans.
+func (c *Cursor) Seek(ctx context.Context, values []any) (err error) {
+	c.Close()
+	c.unique = c.index.IsUnique()
+	if c.sought[0], err = c.index.own.Equal(ctx, c.sought[0], values); err == nil && !c.sought[0].Empty {
+		c.spans = c.sought[:]
+	}
+	return err
+}
+
+// Integer returns v if it is an integer as GMS holds them, and fits.
+func Integer(v any) (n int64, ok bool) { return codec.Integer(v) }
+
 // Next returns the next row, which is the caller's to keep, or io.EOF.
 func (c *Cursor) Next(ctx context.Context) (sql.Row, error) {
+	if err := c.advance(); err != nil {
+		return nil, err
+	}
+	row := make(sql.Row, len(c.columns))
+	if err := c.settle(ctx, row); err != nil {
+		return nil, err
+	}
+	return row, nil
+}
+
+// Fill is Next into a row of the caller's, which has a place for each column.
+func (c *Cursor) Fill(ctx context.Context, row sql.Row) error {
+	if err := c.advance(); err != nil {
+		return err
+	}
+	return c.settle(ctx, row)
+}
+
+// settle reads the row at the cursor, or else the first after it that is wanted.
+func (c *Cursor) settle(ctx context.Context, row sql.Row) error {
 	for passed := 1; ; passed++ {
-		if err := c.advance(); err != nil {
-			return nil, err
-		}
-		row, err := c.current(ctx)
-		if row != nil || err != nil {
-			return row, err
+		if wanted, err := c.read(ctx, row); wanted || err != nil {
+			return err
 		}
 		if c.inner.Reject(); passed%1024 == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
+			return ctx.Err()
+		}
+		if err := c.advance(); err != nil {
+			return err
 		}
 	}
 }
@@ -174,33 +209,32 @@ func (c *Cursor) worth(tuple []byte) (bool, error) {
 	return c.scan.Filter(row)
 }
 
-// current returns the row at the cursor, or nil if it is not wanted.
-func (c *Cursor) current(ctx context.Context) (row sql.Row, err error) {
-	t := c.index.table
+// read decodes the row at the cursor, and reports whether it is wanted.
+func (c *Cursor) read(ctx context.Context, row sql.Row) (bool, error) {
 	if !c.exact || c.keyOnly && len(c.columns) > 0 {
 		if err := c.readKeyColumns(); err != nil {
-			return nil, err
+			return false, err
 		}
 	}
 	if !c.exact {
 		if matches, err := c.matcher.Matches(ctx, c.keyRow); !matches {
-			return nil, err
+			return false, err
 		}
 	}
 	if c.keyOnly {
-		row = make(sql.Row, len(c.columns))
 		for i, column := range c.columns {
 			row[i] = c.keyRow[column]
 		}
-	} else if row, err = t.decode(c.projection, c.inner.Tuple()); err != nil {
-		return nil, err
-	}
-	if c.scan.Filter != nil {
-		if wanted, err := c.scan.Filter(row); !wanted || err != nil {
-			return nil, err
+	} else {
+		_, encoded := c.index.table.split(c.inner.Tuple())
+		if err := c.projection.DecodeInto(row, encoded); err != nil {
+			return false, err
 		}
 	}
-	return row, nil
+	if c.scan.Filter != nil {
+		return c.scan.Filter(row)
+	}
+	return true, nil
 }
 
 func (c *Cursor) readKeyColumns() (err error) {

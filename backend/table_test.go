@@ -20,7 +20,7 @@ func TestCheckNamesMissingAndStrayEntries(t *testing.T) {
 	f.update(func(tx *Tx) error {
 		r, _, err := tx.Locate(ctx, table, person(2, "b", 40))
 		require.NoError(t, err)
-		tuple, err := tx.encode(ctx, table, nil, person(2, "b", 41))
+		tuple, err := table.layout.Append(ctx, nil, person(2, "b", 41))
 		require.NoError(t, err)
 		return table.heap.Update(tx.tx, r.at, tuple)
 	})

@@ -25,7 +25,9 @@ func (c *Catalog) TemporaryTables(tx *Tx, session uint32, database string) []*Ta
 }
 
 // HasTemporaryTables reports whether a session has committed any.
-func (c *Catalog) HasTemporaryTables(session uint32) bool { return len(c.temporaries(nil, session)) > 0 }
+func (c *Catalog) HasTemporaryTables(session uint32) bool {
+	return len(c.temporaries(nil, session)) > 0
+}
 
 // AllTemporaryTables returns a session's temporary tables in every database.
 func (c *Catalog) AllTemporaryTables(tx *Tx, session uint32) (tables []*Table) {

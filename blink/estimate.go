@@ -1,6 +1,9 @@
 package blink
 
 import (
+	"bytes"
+	"math"
+
 	"github.com/hamaldb/hamal/internal/latch"
 	"github.com/hamaldb/hamal/internal/page"
 )
@@ -75,4 +78,24 @@ func (t Tree) fixLevel(g target, level uint8) (fixed, error) {
 		f, err = t.step(f, next, nextLevel, latch.Shared)
 	}
 	return f, err
+}
+
+// Sample returns the key of an entry that is about a share of the way through
+// the tree, from 0 up to but not including 1. It returns nil for an empty leaf.
+func (t Tree) Sample(share float64) (key []byte, err error) {
+	f, err := t.fix(rootPage, latch.Shared)
+	for err == nil {
+		passed, rest := math.Modf(share * float64(f.Count()-firstSlot))
+		slot := firstSlot + int(passed)
+		if f.level() == 0 {
+			if slot < f.Count() {
+				key = bytes.Clone(f.position(slot).Key)
+			}
+			f.unfix()
+			return key, nil
+		}
+		share = rest
+		f, err = t.step(f, f.child(slot), f.level()-1, latch.Shared)
+	}
+	return nil, err
 }

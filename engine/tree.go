@@ -51,6 +51,18 @@ func (t *Tree) Estimate(from, to []byte) (int64, error) {
 	return t.entries.Estimate(from, to)
 }
 
+// Sample returns a key from about a share of the way through the tree, or nil.
+// Its entry may be one that no snapshot sees. Hold a lock, as for Estimate.
+func (t *Tree) Sample(share float64) ([]byte, error) {
+	if err := t.exists(); err != nil {
+		return nil, err
+	}
+	if !(share >= 0 && share < 1) {
+		return nil, ErrInvalid.About("a share is at least 0, and less than 1")
+	}
+	return t.entries.Sample(share)
+}
+
 // lockRow gets the locks for changing a row's entries.
 func (t *Tree) lockRow(tx *Tx, at Location) error {
 	if at == 0 || at >= 1<<48 {

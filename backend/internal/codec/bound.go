@@ -114,7 +114,7 @@ func (p *part) placeNumber(ctx context.Context, dst []byte, v any) ([]byte, fit)
 			return appendSigned(dst, 0), justBelow // not a member
 		}
 	}
-	if n, ok := v.(int64); ok && p.scale == 0 && p.code != sqltypes.Year {
+	if n, ok := Integer(v); ok && p.scale == 0 && p.code != sqltypes.Year {
 		return appendSigned(dst, n), equal
 	}
 	number, ok := exactNumber(ctx, v)

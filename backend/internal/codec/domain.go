@@ -203,6 +203,29 @@ func (d *domain) fromSigned(n int64) any {
 	return time.UnixMicro(n * d.unit).UTC()
 }
 
+// Integer returns v if it is one of Go's sized integers, and fits.
+func Integer(v any) (n int64, ok bool) {
+	switch v := v.(type) {
+	case int8:
+		return int64(v), true
+	case int16:
+		return int64(v), true
+	case int32:
+		return int64(v), true
+	case int64:
+		return v, true
+	case uint8:
+		return int64(v), true
+	case uint16:
+		return int64(v), true
+	case uint32:
+		return int64(v), true
+	case uint64:
+		return int64(v), int64(v) >= 0
+	}
+	return 0, false
+}
+
 // unsigned widens an admitted value of classUnsigned.
 func unsigned(v any) uint64 {
 	switch v := v.(type) {

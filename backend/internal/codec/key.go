@@ -153,6 +153,19 @@ func (k *Key) Decode(row sql.Row, key []byte) (rest []byte, err error) {
 	return key, nil
 }
 
+// Prefix returns the first n parts of key, or nil if one of them is NULL or malformed.
+func (k *Key) Prefix(key []byte, n int) []byte {
+	end := 0
+	for i := range k.parts[:n] {
+		_, size := k.parts[i].read(key[end:])
+		if size == 0 || key[end] == nullPart {
+			return nil
+		}
+		end += size
+	}
+	return key[:end]
+}
+
 // read returns the size of the part that starts key, or 0 if it is malformed,
 // and its value if it is decodable.
 func (p *part) read(key []byte) (v any, size int) {

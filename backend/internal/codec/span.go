@@ -137,6 +137,30 @@ func (k *Key) Span(ctx context.Context, r sql.MySQLRange) (Span, error) {
 	return s, nil
 }
 
+// Equal returns the span of the keys whose first parts are these values, where
+// nil stands for NULL. None of those parts may be a prefix of its column. The
+// span reuses the memory of old.
+func (k *Key) Equal(ctx context.Context, old Span, values []any) (Span, error) {
+	if len(values) > len(k.parts) {
+		return Span{}, k.tooMany(len(values))
+	}
+	s := Span{From: old.From[:0], Exact: true, Point: len(values) == len(k.parts)}
+	for i, v := range values {
+		if v == nil {
+			s.From, s.Point = append(s.From, nullPart), false
+			continue
+		}
+		from, f, err := k.parts[i].place(ctx, s.From, v)
+		if err != nil || f != equal {
+			return Span{From: from, To: old.To, Empty: true}, err
+		}
+		s.From = from
+	}
+	// What follows a part never starts with 0xff, unless it is a row number beyond all use.
+	s.To = append(append(old.To[:0], s.From...), 0xff)
+	return s, nil
+}
+
 // Spans returns the spans of several ranges in key order, leaving out the empty
 // ones and joining those that overlap, so that scanning them meets no entry twice.
 func (k *Key) Spans(ctx context.Context, ranges []sql.MySQLRange) ([]Span, error) {

@@ -108,6 +108,15 @@ func (x *index) Order(*sql.Context) sql.IndexOrder {
 
 func (x *index) Reversible(ctx *sql.Context) bool { return x.Order(ctx) != sql.IndexOrderNone }
 
+// Seekable returns the stored form of one of this package's indexes, if its keys
+// are its columns' whole values. Otherwise it returns nil.
+func Seekable(of sql.Index) *backend.Index {
+	if x, ok := of.(*index); ok && x.Order(nil) != sql.IndexOrderNone {
+		return x.stored
+	}
+	return nil
+}
+
 // OrderOf returns the names of the columns that one of this package's indexes
 // returns rows in order of: its own, and then those of the primary key.
 func OrderOf(of sql.Index) (names []string) {

@@ -34,11 +34,15 @@ func (p *partition) Close(*sql.Context) error { return nil }
 
 // Partitions implements sql.Table. Rows come in primary key order.
 func (t *Table) Partitions(ctx *sql.Context) (sql.PartitionIter, error) {
-	return t.partitions(ctx, t.stored(ctx).Order(), backend.Scan{})
+	return t.partition(ctx, t.stored(ctx).Order(), backend.Scan{})
 }
 
 // LookupPartitions implements sql.IndexedTable.
 func (t *Table) LookupPartitions(ctx *sql.Context, lookup sql.IndexLookup) (sql.PartitionIter, error) {
+	return t.lookupPartition(ctx, lookup)
+}
+
+func (t *Table) lookupPartition(ctx *sql.Context, lookup sql.IndexLookup) (*partition, error) {
 	stored := t.stored(ctx)
 	at := stored.Definition().IndexAt(lookup.Index.ID())
 	ranges, ok := lookup.Ranges.(sql.MySQLRangeCollection)
@@ -48,11 +52,11 @@ func (t *Table) LookupPartitions(ctx *sql.Context, lookup sql.IndexLookup) (sql.
 	if ranges == nil {
 		ranges = sql.MySQLRangeCollection{}
 	}
-	return t.partitions(ctx, stored.Indexes()[at], backend.Scan{Ranges: ranges, Reverse: lookup.IsReverse})
+	return t.partition(ctx, stored.Indexes()[at], backend.Scan{Ranges: ranges, Reverse: lookup.IsReverse})
 }
 
-// partitions settles how to read now, while the statement that asks is the running one.
-func (t *Table) partitions(ctx *sql.Context, x *backend.Index, scan backend.Scan) (sql.PartitionIter, error) {
+// partition settles how to read now, while the statement that asks is the running one.
+func (t *Table) partition(ctx *sql.Context, x *backend.Index, scan backend.Scan) (*partition, error) {
 	s, err := sessionOf(ctx)
 	if err != nil {
 		return nil, err
@@ -71,41 +75,90 @@ func (t *Table) partitions(ctx *sql.Context, x *backend.Index, scan backend.Scan
 
 // PartitionRows implements sql.Table.
 func (t *Table) PartitionRows(_ *sql.Context, p sql.Partition) (sql.RowIter, error) {
-	part := p.(*partition)
-	if t.readerOf != part.index {
-		t.reader, t.readerOf = part.index.Reader(t.columns), part.index
-	}
-	return &rowIter{reader: t.reader, scan: &part.scan, feedsEditor: t.newest || part.scan.Lock == engine.Exclusive}, nil
+	return t.rows(p.(*partition)), nil
 }
 
-// A rowIter opens its cursor at the first row, for GMS drops some unread and unclosed.
-type rowIter struct {
+func (t *Table) rows(p *partition) *Rows {
+	if t.readerOf != p.index {
+		t.reader, t.readerOf = p.index.Reader(t.columns), p.index
+	}
+	return &Rows{reader: t.reader, scan: &p.scan, feedsEditor: t.newest || p.scan.Lock == engine.Exclusive}
+}
+
+// Plain reports whether the table's scans just read a snapshot, so that Scan may be used.
+func (t *Table) Plain(ctx *sql.Context) bool {
+	s, ok := ctx.Session.(Session)
+	return ok && s.ReadLock() == engine.NoLock && t.reading.Lock == engine.NoLock && !t.newest && !t.spared
+}
+
+// Scan returns the rows of a lookup, or all of them if it has no index.
+func (t *Table) Scan(ctx *sql.Context, lookup sql.IndexLookup) (_ *Rows, err error) {
+	var p *partition
+	if lookup.Index == nil {
+		p, err = t.partition(ctx, t.stored(ctx).Order(), backend.Scan{})
+	} else {
+		p, err = t.lookupPartition(ctx, lookup)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return t.rows(p), nil
+}
+
+// Rows is a scan. It opens its cursor at the first row, for GMS drops some unread and unclosed.
+type Rows struct {
 	reader      *backend.Reader
 	scan        *backend.Scan
 	feedsEditor bool
 	cursor      *backend.Cursor
 }
 
-func (i *rowIter) Next(ctx *sql.Context) (sql.Row, error) {
-	if i.cursor == nil {
-		tx, err := txOf(ctx)
-		if err != nil {
-			return nil, err
-		}
-		if i.cursor, err = i.reader.Scan(ctx, tx, *i.scan); err != nil {
-			return nil, err
-		}
+func (r *Rows) open(ctx *sql.Context) error {
+	if r.cursor != nil {
+		return nil
 	}
-	row, err := i.cursor.Next(ctx)
-	if err == nil && i.feedsEditor {
-		err = i.cursor.Remember(ctx)
+	tx, err := txOf(ctx)
+	if err == nil {
+		r.cursor, err = r.reader.Scan(ctx, tx, *r.scan)
+	}
+	return err
+}
+
+// Next implements sql.RowIter.
+func (r *Rows) Next(ctx *sql.Context) (sql.Row, error) {
+	if err := r.open(ctx); err != nil {
+		return nil, err
+	}
+	row, err := r.cursor.Next(ctx)
+	if err == nil && r.feedsEditor {
+		err = r.cursor.Remember(ctx)
 	}
 	return row, err
 }
 
-func (i *rowIter) Close(*sql.Context) error {
-	if i.cursor != nil {
-		i.cursor.Close()
+// Fill is Next into a row of the caller's.
+func (r *Rows) Fill(ctx *sql.Context, row sql.Row) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if err := r.open(ctx); err != nil {
+		return err
+	}
+	return r.cursor.Fill(ctx, row)
+}
+
+// Seek is backend.Cursor.Seek. The index must be Seekable.
+func (r *Rows) Seek(ctx *sql.Context, values []any) error {
+	if err := r.open(ctx); err != nil {
+		return err
+	}
+	return r.cursor.Seek(ctx, values)
+}
+
+// Close implements sql.RowIter.
+func (r *Rows) Close(*sql.Context) error {
+	if r.cursor != nil {
+		r.cursor.Close()
 	}
 	return nil
 }

@@ -1,0 +1,64 @@
+// Package joincost tells GMS's join planner what its choices would cost here.
+//
+// GMS's own model does not see how many rows an index range or a lookup gives
+// unless there are histograms, and even then takes a merge on the first column
+// of a key for as good as a lookup on all of it. This one asks the indexes.
+package joincost
+
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/memo"
+)
+
+// Costs, where reading the next row of a scan is 1, as it is in GMS's model.
+const (
+	seekCost      = 4  // one descent of a tree
+	rescanCost    = 10 // building an iterator again
+	conditionCost = 0.3
+	hashCost      = 12 // entering a row in a hash table, or probing it for one
+	mergeCost     = 10 // comparing a row's key with the other side's
+)
+
+// A Coster is a memo.Coster. It leaves to GMS's model the joins whose tables are
+// all small: any plan of theirs is quick, so looking into indexes would not pay.
+type Coster struct{ stock memo.Coster }
+
+// New returns a Coster.
+func New() Coster { return Coster{memo.NewDefaultCoster()} }
+
+// EstimateCost implements memo.Coster. The planner adds the costs of n's inputs,
+// but for the scans of tables, which it takes to be free.
+func (c Coster) EstimateCost(ctx *sql.Context, n memo.RelExpr, stats sql.StatsProvider) (float64, error) {
+	join, ok := n.(memo.JoinRel)
+	if !ok || !anyLarge(ctx, n.Group()) {
+		return c.stock.EstimateCost(ctx, n, stats)
+	}
+	j := join.JoinPrivate()
+	left, right := estimateOf(ctx, j.Left), estimateOf(ctx, j.Right)
+	switch n := n.(type) {
+	case *memo.LookupJoin:
+		return left.scanned + left.rows*lookupCost(n.Lookup, right) - j.Right.Cost, nil
+	case *memo.ConcatJoin:
+		each := 0.0
+		for _, lookup := range n.Concat {
+			each += rescanCost + lookupCost(lookup, right)
+		}
+		return left.scanned + left.rows*each - j.Right.Cost, nil
+	case *memo.HashJoin:
+		pairs := estimateOf(ctx, n.Group()).rows
+		if len(n.LeftAttrs) == 0 || j.Op.IsCross() {
+			pairs = left.rows * right.rows
+		}
+		return left.scanned + right.scanned + (left.rows+2*right.rows)*hashCost + pairs*conditionCost, nil
+	case *memo.MergeJoin:
+		pairs := left.rows * rowsPerKey(n.OuterScan, max(n.CmpCnt, 1), right)
+		return (left.table+right.table)*(1+mergeCost) + pairs*mergeCost, nil
+	case *memo.RangeHeapJoin:
+		return left.scanned + right.scanned + (left.rows+right.rows)*mergeCost + left.rows*right.rows*conditionCost, nil
+	}
+	return left.scanned + left.rows*(rescanCost+right.scanned+j.Right.Cost+right.rows*conditionCost), nil
+}
+
+func lookupCost(lookup *memo.IndexScan, of *estimate) float64 {
+	return seekCost + rowsPerKey(lookup, len(lookup.Table.Expressions()), of)*(1+conditionCost)
+}
