@@ -32,7 +32,7 @@ func Function(name string) (sql.Function, bool) {
 	case "replace":
 		stock, size = sql.Function3{Name: name, Fn: function.NewReplace}, replaced
 	case "space":
-		stock, size = sql.Function1{Name: name, Fn: function.NewSpace}, spaces
+		stock, size = sql.Function1{Name: name, Fn: newSpace}, spaces
 	default:
 		return nil, false
 	}
@@ -125,6 +125,10 @@ func (c *call) WithChildren(ctx *sql.Context, children ...sql.Expression) (sql.E
 		return nil, err
 	}
 	return &call{inner.(sql.FunctionExpression), c.size}, nil
+}
+
+func (c *call) DebugString(ctx *sql.Context) string {
+	return sql.DebugString(ctx, c.FunctionExpression)
 }
 
 func (c *call) CollationCoercibility(ctx *sql.Context) (sql.CollationID, byte) {
