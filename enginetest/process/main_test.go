@@ -19,10 +19,14 @@ import (
 	"github.com/hamaldb/hamal/internal/daemon"
 )
 
-// hamal is the path of the binary under test.
+// hamal is the path of the binary under test: HAMAL_BINARY, or else a new build.
 var hamal string
 
 func TestMain(m *testing.M) {
+	if hamal = os.Getenv("HAMAL_BINARY"); hamal != "" {
+		m.Run()
+		return
+	}
 	dir, err := os.MkdirTemp("", "hamal-binary-")
 	if err == nil {
 		defer os.RemoveAll(dir)

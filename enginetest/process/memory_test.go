@@ -21,13 +21,13 @@ func TestMemoryStaysWithinThePoolPlus256MiB(t *testing.T) {
 			s := startHamal(t, "--buffer-pool", fmt.Sprint(poolMiB, "MiB"))
 			c := s.create(t, "large").Within(time.Hour).Connect(t)
 			step := func(name string, work func()) {
-				began := time.Now()
+				began, before := time.Now(), s.cpuTime(t)
 				work()
 				peak, err := s.process.PeakMemory()
 				if err != nil || peak >= limitMiB {
 					t.Errorf("want a peak under %d MiB, got %.0f, %v", limitMiB, peak, err)
 				}
-				t.Logf("%-8s %6.1f s, peak so far %.0f MiB", name, time.Since(began).Seconds(), peak)
+				t.Logf("%-8s %6.1f s, %6.1f s of CPU, peak so far %.0f MiB", name, time.Since(began).Seconds(), (s.cpuTime(t) - before).Seconds(), peak)
 			}
 			random, sum := seed.Random(t), 0
 
@@ -52,4 +52,13 @@ func TestMemoryStaysWithinThePoolPlus256MiB(t *testing.T) {
 			})
 		})
 	}
+}
+
+func (s server) cpuTime(t *testing.T) time.Duration {
+	t.Helper()
+	used, err := s.process.CPUTime()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return used
 }
