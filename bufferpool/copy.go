@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	copyPages = 64 // read at a time
+	copyPages = 16 // read at a time
 	// A file has at most this many pages until its first page has been made.
 	firstPages = 2
 )

@@ -39,7 +39,8 @@ func (w *worker) tag() (expression, value string) {
 
 // body makes a value that may be empty, or several pages long.
 func (w *worker) body() (expression, value string) {
-	stamp, times := w.stamp(), w.random.IntN([]int{4, 4, 30, 30, 30, 300, 300, 3000}[w.random.IntN(8)])
+	lengths := []int{4, 4, 4, 4, 30, 30, 30, 30, 30, 30, 30, 30, 300, 300, 300, 3000}
+	stamp, times := w.stamp(), w.random.IntN(lengths[w.random.IntN(len(lengths))])
 	return fmt.Sprintf("REPEAT('%s', %d)", stamp, times), strings.Repeat(stamp, times)
 }
 

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -103,8 +102,6 @@ func (s *simulation) restart(from crash, odds, steps int) ([]crash, error) {
 
 // simulate runs one seed after another until it has had enough crashes checked.
 func simulate(t *testing.T, enough func(crashes int) bool, adjust func(*simulation)) (map[phase]int, error) {
-	// Every restart leaves a store's worth of garbage, on a small live heap.
-	defer debug.SetGCPercent(debug.SetGCPercent(400))
 	checked, total := map[phase]int{}, 0
 	for n := seed.Of(t); !enough(total); n++ {
 		s := newSimulation(n)
