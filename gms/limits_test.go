@@ -14,6 +14,7 @@ import (
 func TestMaxAllowedPacket(t *testing.T) {
 	f := servePlain(t)
 	f.root.expect("SELECT @@max_allowed_packet", "67108864")
+	f.root.expect("SELECT LENGTH(SPACE(10000000)), SPACE(-1), SPACE(NULL), SPACE('2')", "10000000,,NULL,  ")
 	f.setGlobal("max_allowed_packet", 4096)
 	const tooLarge = "error 1153 08S01"
 	f.connect().expect("SELECT LENGTH('"+strings.Repeat("x", 4000)+"')", "4000")

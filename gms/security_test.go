@@ -92,6 +92,42 @@ func TestLogins(t *testing.T) {
 	}
 }
 
+func TestAnAccountIsLockedAndUnlocked(t *testing.T) {
+	t.Parallel()
+	f := servePlain(t)
+	ann := f.account("ann")
+	ann.expect("ALTER USER root ACCOUNT LOCK", needsPrivilege)
+	f.root.must("ALTER USER ann ACCOUNT LOCK", "ALTER USER IF EXISTS nobody ACCOUNT LOCK", "CREATE USER IF NOT EXISTS root ACCOUNT LOCK")
+	f.root.expect("ALTER USER nobody ACCOUNT LOCK", "error 1396 HY000")
+	_, err := f.dial("ann", "pw")
+	require.Equal(t, denied, describe(err))
+	f.connect().must("ALTER USER 'ann'@'%' ACCOUNT UNLOCK")
+	again, err := f.dial("ann", "pw")
+	require.NoError(t, err)
+	again.must("CREATE TABLE t (id INT)")
+}
+
+func TestAnAccountChangesOnlyItsOwnPassword(t *testing.T) {
+	t.Parallel()
+	f := servePlain(t)
+	ann := f.account("ann")
+	f.root.must("CREATE USER ann@'192.0.2.1' IDENTIFIED BY 'other'")
+	ann.expect("ALTER USER ann@'192.0.2.1' IDENTIFIED BY 'mine'", tableDenied)
+	ann.must("ALTER USER ann IDENTIFIED BY 'mine'")
+	_, err := f.dial("ann", "mine")
+	require.NoError(t, err)
+}
+
+func TestAGrantOnADatabaseMakesAndDropsThatOne(t *testing.T) {
+	t.Parallel()
+	f := servePlain(t)
+	ann := f.account("ann")
+	f.root.must("CREATE DATABASE other")
+	ann.must("DROP DATABASE d", "CREATE DATABASE d")
+	ann.expect("DROP DATABASE other", "error 1044 42000")
+	ann.expect("CREATE DATABASE another", "error 1044 42000")
+}
+
 func TestRequiredTLS(t *testing.T) {
 	t.Parallel()
 	f := serve(t, gms.Options{}, gms.ServerOptions{TLS: selfSigned(t), RequireTLS: true})

@@ -87,13 +87,14 @@ func TestAnErrorEndsAQueryOfSeveralStatements(t *testing.T) {
 func TestLoadDataLocal(t *testing.T) {
 	t.Parallel()
 	c := servePlain(t).account("ann")
-	c.must("CREATE TABLE t (id INT PRIMARY KEY)")
+	c.must("CREATE TABLE t (id INT PRIMARY KEY)",
+		"CREATE FUNCTION checked(n INT) RETURNS INT DETERMINISTIC BEGIN IF n = 3 THEN SIGNAL SQLSTATE '45000'; END IF; RETURN n; END")
 	load := func(lines, want string) {
 		mysql.RegisterReaderHandler(t.Name(), func() io.Reader { return strings.NewReader(lines) })
-		c.expect("LOAD DATA LOCAL INFILE 'Reader::"+t.Name()+"' INTO TABLE t (@line) SET id = (SELECT @line UNION SELECT IF(@line = 3, 0, @line))", want)
+		c.expect("LOAD DATA LOCAL INFILE 'Reader::"+t.Name()+"' INTO TABLE t (@line) SET id = checked(@line)", want)
 	}
 	load("1\n2\n", "")
-	load("4\n3\n"+strings.Repeat("5\n", 100_000), "error 1242 21000")
+	load("4\n3\n"+strings.Repeat("5\n", 100_000), "error 1644 45000")
 	c.expect("SELECT * FROM t", "1 2")
 }
 

@@ -9,8 +9,9 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
-// Guard returns GMS's privilege checks with a hole closed: GMS takes a database
-// named a/b for a branch of a, and so lets in whoever has privileges on a.
+// Guard returns GMS's privilege checks with two holes closed. GMS takes a
+// database named a/b for a branch of a, and so lets in whoever has privileges on
+// a. And it lets ann@here change the password of ann@there.
 func Guard(h sql.AuthorizationHandler) sql.AuthorizationHandler { return guard{h} }
 
 type guard struct{ sql.AuthorizationHandler }
@@ -25,6 +26,9 @@ func (g guard) HandleAuth(ctx *sql.Context, state sql.AuthorizationQueryState, a
 	case auth.TargetType == ast.AuthTargetType_MultipleTableIdentifiers, auth.AuthType == ast.AuthType_RENAME:
 		stride = 2
 	case auth.AuthType == ast.AuthType_ALTER_USER:
+		if client := ctx.Client(); cmp.Or(auth.TargetNames[1], "%") != client.Address {
+			auth.TargetNames = []string{"\x00", ""} // not the caller's own, whatever its name
+		}
 		return g.AuthorizationHandler.HandleAuth(ctx, state, auth)
 	}
 	for i := 0; i < len(auth.TargetNames); i += stride {

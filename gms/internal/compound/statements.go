@@ -53,6 +53,8 @@ func (q query) execute(c *call) error {
 		c.Last = types.GetOkResult(rows[0])
 	case len(schema) > 0 && !types.IsOkResultSchema(schema):
 		c.Results = append(c.Results, Result{schema, rows})
+	default:
+		c.Last = types.OkResult{}
 	}
 	return err
 }
@@ -100,7 +102,7 @@ func (p *parser) plainStatement() step {
 	}
 	if ahead := *p.Scanner; ahead.Accept("CREATE") {
 		if kind := dialect.ObjectOf(ahead); kind.IsAny("FUNCTION", "PROCEDURE", "TRIGGER", "EVENT") {
-			p.fail(Nesting(strings.ToUpper(kind.Text)))
+			p.fail(sqlerr.ErrNestedRoutine.New(strings.ToUpper(kind.Text)))
 		}
 	}
 	q := p.query(p.until())
@@ -112,7 +114,7 @@ func (p *parser) plainStatement() step {
 	case *ast.Call:
 		p.passByReference(n)
 	case *ast.Load, *ast.Use, *ast.LockTables, *ast.UnlockTables:
-		p.fail(sqlerr.Number(1314).New("'%.40s' is not allowed in stored procedures", q.text))
+		p.fail(sqlerr.Number(1314).OfKind(sql.ErrSyntaxError, q.text, "'%.40s' is not allowed in stored procedures"))
 	}
 	if !p.inFunction() && p.program.Firing == 0 {
 		return q.execute
@@ -127,11 +129,6 @@ func (p *parser) plainStatement() step {
 		c.Results = nil
 		return errResultSet()
 	}})
-}
-
-// Nesting returns the error for a routine of this kind that is defined by another.
-func Nesting(kind string) error {
-	return sqlerr.Number(1303).New("Can't create a %s from within another stored routine", kind)
 }
 
 func vetForFunction(tree ast.Statement) error {

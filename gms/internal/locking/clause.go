@@ -35,19 +35,21 @@ func (c *clause) WithChildren(*sql.Context, ...sql.Expression) (sql.Expression, 
 }
 
 // ApplyClauses takes the clauses out of a bound plan, and marks their tables.
-func ApplyClauses(n sql.Node, flags *sql.QueryFlags) {
+// It reports whether there were any.
+func ApplyClauses(n sql.Node, flags *sql.QueryFlags) (found bool) {
 	if filter, ok := n.(*plan.Filter); ok {
 		if c, rest := splitClause(filter.Expression); c != nil {
-			filter.Expression = rest
+			filter.Expression, found = rest, true
 			c.cover(filter.Child)
 		}
 	}
 	for _, input := range inputs(n) {
-		ApplyClauses(input, flags)
+		found = ApplyClauses(input, flags) || found
 	}
 	if flags.SubqueryIsSet() {
-		eachSubquery(n, func(n sql.Node) { ApplyClauses(n, flags) })
+		eachSubquery(n, func(n sql.Node) { found = ApplyClauses(n, flags) || found })
 	}
+	return found
 }
 
 func splitClause(condition sql.Expression) (*clause, sql.Expression) {

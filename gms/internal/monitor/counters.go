@@ -25,6 +25,8 @@ const (
 	Rollbacks
 	Questions
 	SlowQueries
+	CacheHits
+	CacheMisses
 	Connections
 	AbortedConnects
 	counters
@@ -33,7 +35,8 @@ const (
 func (c Counter) name() string {
 	return [counters]string{
 		"Com_other", "Com_select", "Com_insert", "Com_replace", "Com_update", "Com_delete", "Com_begin", "Com_commit",
-		"Com_rollback", "Questions", "Slow_queries", "Connections", "Aborted_connects",
+		"Com_rollback", "Questions", "Slow_queries", "Hamal_statement_cache_hits", "Hamal_statement_cache_misses",
+		"Connections", "Aborted_connects",
 	}[c]
 }
 
@@ -90,12 +93,16 @@ func (m *Monitor) Status(stock []sql.Row, store, session *Counts, prepared int64
 func (m *Monitor) engineCounters() map[string]int64 {
 	s := m.catalog.Store().Stats()
 	return map[string]int64{
-		"Hamal_commits":     s.Commits,
-		"Hamal_deadlocks":   s.Deadlocks,
-		"Hamal_log_bytes":   s.LogBytes,
-		"Hamal_log_size":    s.LogSize,
-		"Hamal_log_syncs":   s.LogSyncs,
-		"Hamal_page_reads":  s.PageReads,
-		"Hamal_page_writes": s.PageWrites,
+		"Hamal_archive_backlog": s.ArchiveBacklog,
+		"Hamal_checkpoints":     s.Checkpoints,
+		"Hamal_lock_waits":      s.LockWaits,
+		"Hamal_lost_log_groups": s.LostLogGroups,
+		"Hamal_commits":         s.Commits,
+		"Hamal_deadlocks":       s.Deadlocks,
+		"Hamal_log_bytes":       s.LogBytes,
+		"Hamal_log_size":        s.LogSize,
+		"Hamal_log_syncs":       s.LogSyncs,
+		"Hamal_page_reads":      s.PageReads,
+		"Hamal_page_writes":     s.PageWrites,
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/hamaldb/hamal/gms/internal/datafile"
+	"github.com/hamaldb/hamal/gms/internal/describe"
 	"github.com/hamaldb/hamal/gms/internal/locking"
 	"github.com/hamaldb/hamal/gms/internal/operator"
 	"github.com/hamaldb/hamal/gms/internal/routine"
@@ -61,6 +62,9 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		return s.kill(ctx, n)
 	case *plan.ShowStatus:
 		return s.showStatus(ctx, n)
+	}
+	if rows, err := describe.Build(ctx, b.engine.analyzer.ExecBuilder, n); rows != nil || err != nil {
+		return rows, err
 	}
 	return operator.Build(ctx, b.engine.analyzer.ExecBuilder, n, row)
 }

@@ -15,6 +15,9 @@
 //	Rows     end the statement: commit, undo it alone,
 //	         or roll everything back                   rows.go, execute.go
 //
+// A statement whose shape is in the cache takes a shorter way, from the same
+// table locks to the same end (cached.go).
+//
 // Errors leave this package as GMS or the engine made them. Package sqlerr
 // turns them into what a client sees.
 package session

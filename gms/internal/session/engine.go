@@ -12,6 +12,7 @@ import (
 
 	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/gms/internal/accounts"
+	"github.com/hamaldb/hamal/gms/internal/cache"
 	"github.com/hamaldb/hamal/gms/internal/dialect"
 	"github.com/hamaldb/hamal/gms/internal/joincost"
 	"github.com/hamaldb/hamal/gms/internal/locking"
@@ -45,6 +46,7 @@ type shared struct {
 	accounts   *accounts.Accounts
 	monitor    *monitor.Monitor
 	branches   *branches
+	cache      *cache.Cache[compiled]
 	userLocks  *sql.LockSubsystem // GET_LOCK and its kin
 	memory     *sql.MemoryManager
 	stopEvents func()
@@ -64,6 +66,7 @@ func NewEngine(catalog *backend.Catalog, o Options) (*Engine, error) {
 		options:    o,
 		catalog:    catalog,
 		statistics: schema.NewStatistics(catalog),
+		cache:      cache.New[compiled](cacheSize),
 		userLocks:  sql.NewLockSubsystem(),
 		memory:     sql.NewMemoryManager(sql.ProcessMemory),
 		sessions:   map[uint32]*Session{},

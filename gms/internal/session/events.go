@@ -5,12 +5,11 @@ import (
 	"sync"
 	"time"
 
-	"github.com/hamaldb/hamal/gms/internal/routine"
-
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/sirupsen/logrus"
 
 	"github.com/hamaldb/hamal/gms/internal/accounts"
+	"github.com/hamaldb/hamal/gms/internal/routine"
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
 

@@ -26,6 +26,7 @@ type run struct {
 	args      arguments
 
 	cancel     context.CancelFunc // nil within a routine
+	text       string
 	began      time.Time
 	outer      frame
 	start      point
@@ -47,7 +48,7 @@ func (s *Session) Execute(ctx *sql.Context, st *Statement, args map[string]ast.E
 	}
 	s.counts.Add(monitor.Questions)
 	ctx = ctx.WithQuery(st.text)
-	r := &run{session: s, ctx: ctx, statement: st, args: arguments{trees: args}, began: time.Now()}
+	r := &run{session: s, ctx: ctx, statement: st, args: arguments{trees: args}, text: st.text, began: time.Now()}
 	ctx.Context, r.cancel = s.interruptible(ctx.Context, st.class)
 	s.ctx = ctx
 	s.announce(st.text, r.cancel, r.began)
@@ -66,7 +67,7 @@ func (r *run) execute(stream bool) (*Rows, error) {
 	err := r.begin()
 	var rows *Rows
 	for err == nil {
-		if rows, err = r.attempt(stream); !errors.Is(sqlerr.Cause(err), backend.ErrStale) {
+		if rows, err = r.attempt(stream); !isStale(err) {
 			break
 		}
 		// A table was altered between binding and locking. Its lock is kept, so
@@ -82,6 +83,8 @@ func (r *run) execute(stream bool) (*Rows, error) {
 	}
 	return rows, nil
 }
+
+func isStale(err error) bool { return errors.Is(sqlerr.Cause(err), backend.ErrStale) }
 
 func (r *run) begin() error {
 	s := r.session
@@ -214,7 +217,7 @@ func (r *run) end(err error) error {
 			err = context.Cause(r.ctx)
 		}
 		s.announce("", nil, r.began)
-		s.logIfSlow(r.ctx.Query(), r.began, err)
+		s.logIfSlow(r.text, r.began, err)
 		r.cancel()
 	}
 	return err

@@ -54,9 +54,13 @@ func (s *Session) Describe(ctx *sql.Context, st *Statement) (_ sql.Schema, err e
 }
 
 // Plan returns the plan that a statement would run by.
-func (s *Session) Plan(ctx *sql.Context, st *Statement) (_ sql.Node, err error) {
+func (s *Session) Plan(ctx *sql.Context, st *Statement) (sql.Node, error) {
+	return s.planWith(ctx, st, arguments{})
+}
+
+func (s *Session) planWith(ctx *sql.Context, st *Statement, args arguments) (_ sql.Node, err error) {
 	defer s.Recover(&err)
-	r := run{session: s, ctx: ctx.WithQuery(st.text), statement: st}
+	r := run{session: s, ctx: ctx.WithQuery(st.text), statement: st, args: args}
 	n, flags, err := r.bind()
 	if err != nil {
 		return nil, err

@@ -6,6 +6,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/hamaldb/hamal/gms/internal/bounded"
+	"github.com/hamaldb/hamal/gms/internal/clock"
 	"github.com/hamaldb/hamal/gms/internal/routine"
 	"github.com/hamaldb/hamal/gms/internal/schema"
 )
@@ -23,6 +24,9 @@ func (p *provider) Function(ctx *sql.Context, database, name string) (sql.Functi
 	}
 	if strings.EqualFold(name, "load_file") {
 		return p.engine.accounts.LoadFile(), true
+	}
+	if f, ok := clock.Function(name); ok {
+		return f, true
 	}
 	return bounded.Function(name)
 }

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"io"
 
-	"github.com/hamaldb/hamal/gms/internal/compound"
-
 	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/hamaldb/hamal/gms/internal/compound"
 )
 
 // Rows are a statement's result. They implement sql.RowIter.

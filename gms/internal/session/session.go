@@ -11,6 +11,7 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/hamaldb/hamal/backend"
+	"github.com/hamaldb/hamal/gms/internal/accounts"
 	"github.com/hamaldb/hamal/gms/internal/control"
 	"github.com/hamaldb/hamal/gms/internal/monitor"
 )
@@ -38,6 +39,7 @@ type Session struct {
 	counts   monitor.Counts
 
 	settings settings
+	shortcut shortcut
 	next     control.SetTransaction // what the next transaction alone is to be
 	txn      *transaction           // nil between transactions
 	branch   *branch                // the XA branch that txn is, or was
@@ -46,10 +48,11 @@ type Session struct {
 	released bool                   // COMMIT RELEASE: the connection is to end
 
 	// Of the running statement.
-	ctx   context.Context
-	frame frame
-	doom  error // a failure that ends the transaction, whatever handler caught it
-	rows  *Rows // if it is still being read
+	ctx        context.Context
+	frame      frame
+	doom       error // a failure that ends the transaction, whatever handler caught it
+	rows       *Rows // if it is still being read
+	plansLocks bool  // it is being planned, and will lock rows
 
 	mu       sync.Mutex // guards what other sessions use
 	activity monitor.Activity
@@ -97,6 +100,9 @@ func (s *Session) SetClient(c sql.Client) {
 	defer s.mu.Unlock()
 	s.activity.User, s.activity.Host = c.User, c.Address
 }
+
+// Accounts implements accounts.Session.
+func (s *Session) Accounts() *accounts.Accounts { return s.engine.accounts }
 
 // Require fails unless the session holds a global privilege.
 func (s *Session) Require(p sql.PrivilegeType) error {
@@ -161,6 +167,9 @@ func (s *Session) close() {
 	defer s.engine.unregister(s)
 	s.closeRows()
 	s.closed = true
+	if s.shortcut.cancel != nil {
+		s.shortcut.cancel()
+	}
 	s.engine.prepared.Add(-s.prepared)
 	s.leaveBranch()
 	err := errors.Join(s.rollback(), s.unlockTables(), s.dropReadLock())

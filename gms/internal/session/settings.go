@@ -22,6 +22,8 @@ type settings struct {
 	limits             Limits
 	completion         string
 	parser             ast.ParserOptions
+	cache              bool
+	scope              string // those that a cached plan depends on; empty until needed
 }
 
 func (s *Session) loadSettings() {
@@ -40,6 +42,7 @@ func (s *Session) loadSettings() {
 			Idle:     seconds(s.number("wait_timeout")),
 			Transfer: seconds(s.number("net_write_timeout")),
 		},
+		cache:      s.number("hamal_statement_cache") != 0,
 		completion: s.text("completion_type"),
 		parser:     sql.NewSqlModeFromString(s.text("sql_mode")).ParserOptions(),
 	}

@@ -23,6 +23,9 @@ type Statement struct {
 	tree    ast.Statement   // for the rest; nil if there were only comments
 }
 
+// Text returns the statement as it was written.
+func (st *Statement) Text() string { return st.text }
+
 // A class groups the statements that treat transactions alike.
 type class uint8
 
@@ -41,9 +44,6 @@ const (
 
 // Parse parses text. With multi it parses only the first statement, and
 // returns the rest.
-//
-// This is where a statement cache belongs: it can answer with a Statement of
-// its own for text whose shape it knows, and serve it in run.open.
 func (s *Session) Parse(text string, multi bool) (st *Statement, rest string, err error) {
 	defer s.Recover(&err)
 	if command, end := control.Parse(text, s.settings.parser); command != nil {
@@ -140,7 +140,7 @@ func classOf(tree ast.Statement) class {
 func (st *Statement) readLock(level control.Level) engine.LockMode {
 	var spared bool
 	switch n := st.tree.(type) {
-	case *ast.Set, *ast.Delete, *ast.Load:
+	case *ast.Set, *ast.Delete, *ast.Load, *ast.Call:
 	case *ast.Insert:
 		_, spared = n.Rows.(ast.SelectStatement)
 	case *ast.Update:

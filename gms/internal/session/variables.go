@@ -30,6 +30,10 @@ var declareVariables = sync.OnceFunc(func() {
 			Type: types.NewSystemBoolType("innodb_snapshot_isolation"),
 		},
 		&sql.MysqlSystemVariable{
+			Name: "hamal_statement_cache", Scope: both, Dynamic: true, Default: int8(1),
+			Type: types.NewSystemBoolType("hamal_statement_cache"),
+		},
+		&sql.MysqlSystemVariable{
 			Name: "in_transaction", Scope: session, Default: int8(0),
 			Type: types.NewSystemBoolType("in_transaction"),
 		},
@@ -38,6 +42,12 @@ var declareVariables = sync.OnceFunc(func() {
 			Name: "secure_file_priv", Scope: both, Default: "",
 			Type: types.NewSystemStringType("secure_file_priv"),
 		},
+	}
+	// Installers and migration guides read or set these. They change nothing here.
+	for _, name := range []string{"innodb_file_per_table", "log_bin_trust_function_creators"} {
+		declared = append(declared, &sql.MysqlSystemVariable{
+			Name: name, Scope: sql.GetMysqlScope(sql.SystemVariableScope_Global), Dynamic: true, Default: int8(1), Type: types.NewSystemBoolType(name),
+		})
 	}
 	collation := sql.Collation_utf8mb4_0900_ai_ci.Name()
 	for name, value := range map[string]any{
