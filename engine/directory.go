@@ -64,7 +64,7 @@ func (d directory) holdsStore() (bool, error) {
 		return false, ErrNotAStore.About(d.root + " holds a restore that has not finished")
 	}
 	for _, name := range names {
-		if name != layout.Lock && name != "lost+found" && !slices.Contains(names, layout.Creating) {
+		if name != layout.Lock && name != layout.LostAndFound && !slices.Contains(names, layout.Creating) {
 			return false, ErrNotAStore.About(fmt.Sprintf("%s has no %s file, and is not empty", d.root, layout.Format))
 		}
 	}

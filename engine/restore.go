@@ -100,7 +100,7 @@ func (d directory) refuseToOverwrite() error {
 	case slices.Contains(names, layout.Format):
 		return ErrInvalid.About(d.root + " holds a store, which a restore never overwrites")
 	case slices.Contains(names, layout.Restoring):
-	case slices.ContainsFunc(names, func(name string) bool { return name != layout.Lock && name != "lost+found" }):
+	case slices.ContainsFunc(names, func(name string) bool { return name != layout.Lock && name != layout.LostAndFound }):
 		return ErrInvalid.About(d.root + " is not empty")
 	}
 	return err

@@ -9,6 +9,9 @@ import (
 // A commit record ends with the time of day, which is what lets a restore stop at
 // a point in time. Restart does not read it.
 
+// TimeLayout shows a time as exactly as a commit record has it.
+const TimeLayout = "2006-01-02T15:04:05.000000Z07:00"
+
 func appendTime(dst []byte, t time.Time) []byte { return wire.AppendUint(dst, uint64(t.UnixMicro())) }
 
 func readTime(in *wire.Reader) time.Time { return time.UnixMicro(int64(in.Uint())) }

@@ -12,6 +12,10 @@ const (
 	Log       = "log"       // the log and its control files
 	Data      = "data"      // a file for each heap and tree, and the double-write file
 	Temporary = "tmp"       // sorts in progress
+	Run       = "run"       // the socket of a running server
+
+	// LostAndFound may be in a directory that counts as empty, if that is the top of a disk.
+	LostAndFound = "lost+found"
 
 	// BackupLog is the log in the directory of a backup.
 	BackupLog = "log.wal"

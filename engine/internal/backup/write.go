@@ -48,10 +48,21 @@ func Write(ctx context.Context, s Source, dir string, progress func(done, total 
 	}
 	w := &writer{Source: s, meter: meter{report: progress}, dir: dir}
 	if err := errors.Join(w.write(ctx), lock.Close()); err != nil {
-		_ = vfs.RemoveAll(s.FS, dir) // what is left has no manifest
+		discard(s.FS, dir)
 		return err
 	}
 	return errors.Join(s.FS.Remove(filepath.Join(dir, incompleteName)), s.FS.SyncDir(dir))
+}
+
+// discard removes what it can of a backup that failed. Names are listed in order,
+// so a manifest goes before the mark that the backup is incomplete.
+func discard(files vfs.FS, dir string) {
+	names, _ := files.List(dir) // the backup's own error says more
+	for _, name := range names {
+		if name != layout.LostAndFound {
+			_ = files.Remove(filepath.Join(dir, name))
+		}
+	}
 }
 
 func takeEmpty(files vfs.FS, dir string) (io.Closer, error) {
@@ -60,7 +71,7 @@ func takeEmpty(files vfs.FS, dir string) (io.Closer, error) {
 	}
 	requireEmpty := func(but ...string) error {
 		names, err := files.List(dir)
-		if slices.ContainsFunc(names, func(name string) bool { return name != "lost+found" && !slices.Contains(but, name) }) {
+		if slices.ContainsFunc(names, func(name string) bool { return name != layout.LostAndFound && !slices.Contains(but, name) }) {
 			return errcode.Invalid.About(dir + " is not empty")
 		}
 		return err

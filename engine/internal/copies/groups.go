@@ -117,7 +117,7 @@ func (s *Set) claim(group string, known bool) error {
 		return err
 	}
 	if ownerErr != nil && !known && slices.ContainsFunc(names, func(name string) bool {
-		return name != layout.Lock && name != ownerName+sealed.Unfinished && name != "lost+found"
+		return name != layout.Lock && name != ownerName+sealed.Unfinished && name != layout.LostAndFound
 	}) {
 		return errcode.Invalid.About("a new mirror must be empty")
 	}

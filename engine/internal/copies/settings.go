@@ -143,7 +143,7 @@ func Beside(files vfs.FS, store, dir string) (string, error) {
 	}
 	below, _ := filepath.Rel(store, dir) // an error means that it is not below
 	top, _, _ := strings.Cut(below, string(filepath.Separator))
-	if slices.Contains([]string{".", layout.Log, layout.Data, layout.Temporary}, top) {
+	if slices.Contains([]string{".", layout.Log, layout.Data, layout.Temporary, layout.Run}, top) {
 		return "", errcode.Invalid.About(dir + " is among the store's own files")
 	}
 	return dir, nil
