@@ -15,6 +15,7 @@ const (
 	seekCost      = 4  // one descent of a tree
 	rescanCost    = 10 // building an iterator again
 	conditionCost = 0.3
+	pairCost      = 3  // joining two rows in one of GMS's iterators
 	hashCost      = 12 // entering a row in a hash table, or probing it for one
 	mergeCost     = 10 // comparing a row's key with the other side's
 )
@@ -37,11 +38,16 @@ func (c Coster) EstimateCost(ctx *sql.Context, n memo.RelExpr, stats sql.StatsPr
 	left, right := estimateOf(ctx, j.Left), estimateOf(ctx, j.Right)
 	switch n := n.(type) {
 	case *memo.LookupJoin:
-		return left.scanned + left.rows*lookupCost(n.Lookup, right) - j.Right.Cost, nil
+		found := left.rows * rowsPerKey(n.Lookup, len(n.Lookup.Table.Expressions()), right)
+		if len(n.Filter) == 0 && !j.Op.IsPartial() {
+			// Either order finds the same pairs, so let no error of sampling choose between them.
+			found = estimateOf(ctx, n.Group()).rows / right.share()
+		}
+		return left.scanned + left.rows*seekCost + found*(1+conditionCost) - j.Right.Cost, nil
 	case *memo.ConcatJoin:
 		each := 0.0
 		for _, lookup := range n.Concat {
-			each += rescanCost + lookupCost(lookup, right)
+			each += rescanCost + seekCost + rowsPerKey(lookup, len(lookup.Table.Expressions()), right)*pairCost
 		}
 		return left.scanned + left.rows*each - j.Right.Cost, nil
 	case *memo.HashJoin:
@@ -49,16 +55,12 @@ func (c Coster) EstimateCost(ctx *sql.Context, n memo.RelExpr, stats sql.StatsPr
 		if len(n.LeftAttrs) == 0 || j.Op.IsCross() {
 			pairs = left.rows * right.rows
 		}
-		return left.scanned + right.scanned + (left.rows+2*right.rows)*hashCost + pairs*conditionCost, nil
+		return left.scanned + right.scanned + (left.rows+2*right.rows)*hashCost + pairs*pairCost, nil
 	case *memo.MergeJoin:
 		pairs := left.rows * rowsPerKey(n.OuterScan, max(n.CmpCnt, 1), right)
 		return (left.table+right.table)*(1+mergeCost) + pairs*mergeCost, nil
 	case *memo.RangeHeapJoin:
-		return left.scanned + right.scanned + (left.rows+right.rows)*mergeCost + left.rows*right.rows*conditionCost, nil
+		return left.scanned + right.scanned + (left.rows+right.rows)*mergeCost + left.rows*right.rows*pairCost, nil
 	}
-	return left.scanned + left.rows*(rescanCost+right.scanned+j.Right.Cost+right.rows*conditionCost), nil
-}
-
-func lookupCost(lookup *memo.IndexScan, of *estimate) float64 {
-	return seekCost + rowsPerKey(lookup, len(lookup.Table.Expressions()), of)*(1+conditionCost)
+	return left.scanned + left.rows*(rescanCost+right.scanned+j.Right.Cost+right.rows*pairCost), nil
 }

@@ -33,6 +33,9 @@ type estimate struct {
 	scanned float64 // those that are read
 }
 
+// share is how much of a table passes its filter.
+func (e *estimate) share() float64 { return min(1, e.rows/max(e.table, 1)) }
+
 func anyLarge(ctx *sql.Context, g *memo.ExprGroup) bool {
 	return slices.ContainsFunc(g.RelProps.TableIdNodes(), func(n plan.TableIdNode) bool {
 		var source sql.Node = n
@@ -70,7 +73,9 @@ func estimateOf(ctx *sql.Context, g *memo.ExprGroup) *estimate {
 		*e = *estimateOf(ctx, n.Child)
 		e.rows *= shareOf(n.Filters...)
 	case memo.JoinRel:
-		e.rows = joinRows(ctx, n)
+		if e.rows = float64(stock.RowCount()); !fromHistograms(g) {
+			e.rows = joinRows(ctx, n)
+		}
 	default:
 		*e = *estimateOf(ctx, n.Children()[0])
 	}
@@ -105,6 +110,18 @@ func rowsPerKey(n *memo.IndexScan, parts int, of *estimate) float64 {
 	return max(1, min(of.table*equalShare, 1/equalShare))
 }
 
+// fromHistograms reports whether GMS has sized a join by laying two histograms
+// together, which shows how far the values overlap. That is sound for a join on
+// one column that is unique on neither side.
+func fromHistograms(g *memo.ExprGroup) bool {
+	for n := range g.Iter() {
+		if merge, ok := n.(*memo.MergeJoin); ok && (merge.Injective || merge.CmpCnt != 1 || len(merge.Filter) != 1) {
+			return false
+		}
+	}
+	return len(g.RelProps.GetStats().Histogram()) > 0
+}
+
 // joinRows believes the lookup that leaves least to guesswork, if there is one.
 func joinRows(ctx *sql.Context, first memo.JoinRel) float64 {
 	j := first.JoinPrivate()
@@ -134,7 +151,7 @@ func joinRows(ctx *sql.Context, first memo.JoinRel) float64 {
 func lookupRows(ctx *sql.Context, n *memo.LookupJoin) float64 {
 	left, right := estimateOf(ctx, n.Left), estimateOf(ctx, n.Right)
 	found := rowsPerKey(n.Lookup, len(n.Lookup.Table.Expressions()), right)
-	return left.rows * found * min(1, right.rows/max(right.table, 1)) * shareOf(n.Filter...)
+	return left.rows * found * right.share() * shareOf(n.Filter...)
 }
 
 func isEquality(e sql.Expression) bool {

@@ -57,7 +57,7 @@ func (b builder) lends(n sql.Node) bool {
 		return b.joinsByLookup(n)
 	}
 	table, access := b.scanOf(n)
-	return table != nil && (access == nil || access.IsStatic())
+	return table != nil && (access == nil || access.IsStatic() && !access.Index().IsVector())
 }
 
 // input returns the rows of a node that another reads from.

@@ -21,8 +21,7 @@ func (t *Table) GetNextAutoIncrementValue(ctx *sql.Context, given any) (uint64, 
 		return 0, err
 	}
 	if given == nil {
-		series := backend.Series{Offset: setting(ctx, "auto_increment_offset"), Step: setting(ctx, "auto_increment_increment")}
-		return s.Tx().TakeAutoIncrement(t.stored(ctx), series)
+		return s.Tx().TakeAutoIncrement(t.stored(ctx), AutoIncrementSeries(ctx))
 	}
 	// An insert raises the counter only if it succeeds. But an ALTER numbers rows
 	// from this table while it stores them in another.
@@ -31,6 +30,11 @@ func (t *Table) GetNextAutoIncrementValue(ctx *sql.Context, given any) (uint64, 
 		err = t.stored(ctx).RaiseAutoIncrement(value)
 	}
 	return value, err
+}
+
+// AutoIncrementSeries returns the values that a session's inserts may take.
+func AutoIncrementSeries(ctx *sql.Context) backend.Series {
+	return backend.Series{Offset: setting(ctx, "auto_increment_offset"), Step: setting(ctx, "auto_increment_increment")}
 }
 
 // setting returns a session variable that is a positive number.

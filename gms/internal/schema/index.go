@@ -15,6 +15,7 @@ type index struct {
 	// Of the index's parts, and then of the primary key's that end each key.
 	expressions []string
 	types       []sql.ColumnExpressionType
+	nearest     bool // it offers to find the nearest vectors
 }
 
 var (
@@ -25,7 +26,7 @@ var (
 
 func newIndex(t *backend.Table, stored *backend.Index) *index {
 	columns := stored.KeyColumns()
-	x := &index{stored, t, make([]string, len(columns)), make([]sql.ColumnExpressionType, len(columns))}
+	x := &index{stored: stored, table: t, expressions: make([]string, len(columns)), types: make([]sql.ColumnExpressionType, len(columns))}
 	for i, column := range columns {
 		c := &t.Definition().Columns[column]
 		x.expressions[i] = t.Name() + "." + c.Name
@@ -38,7 +39,9 @@ func newIndex(t *backend.Table, stored *backend.Index) *index {
 func (t *Table) GetIndexes(ctx *sql.Context) ([]sql.Index, error) {
 	if stored := t.stored(ctx); t.shape.indexes == nil {
 		for _, x := range stored.Indexes() {
-			t.shape.indexes = append(t.shape.indexes, newIndex(stored, x))
+			shown := newIndex(stored, x)
+			shown.nearest = t.shape.nearest && shown.IsVector()
+			t.shape.indexes = append(t.shape.indexes, shown)
 		}
 	}
 	return slices.Clone(t.shape.indexes), nil
@@ -73,10 +76,9 @@ func (x *index) ExtendedColumnExpressionTypes(*sql.Context) []sql.ColumnExpressi
 	return x.types
 }
 
-func (x *index) CanSupport(*sql.Context, ...sql.Range) bool { return !x.IsVector() }
+func (x *index) CanSupport(*sql.Context, ...sql.Range) bool { return !x.IsVector() || x.nearest }
 
-// CanSupportOrderBy declines vector searches, which GMS then answers exactly.
-func (x *index) CanSupportOrderBy(sql.Expression) bool { return false }
+func (x *index) CanSupportOrderBy(sql.Expression) bool { return x.nearest }
 
 func (x *index) CoversColumns(names []string) bool {
 	columns := make([]int, len(names))

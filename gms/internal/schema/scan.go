@@ -15,9 +15,10 @@ var _ sql.IndexedTable = (*Table)(nil)
 
 // A partition is a whole scan, and also the iterator that yields just itself.
 type partition struct {
-	index *backend.Index
-	scan  backend.Scan
-	given bool
+	index  *backend.Index
+	scan   backend.Scan
+	given  bool
+	search sql.OrderAndLimit // of a vector index
 }
 
 func (p *partition) Key() []byte { return nil }
@@ -39,7 +40,14 @@ func (t *Table) Partitions(ctx *sql.Context) (sql.PartitionIter, error) {
 
 // LookupPartitions implements sql.IndexedTable.
 func (t *Table) LookupPartitions(ctx *sql.Context, lookup sql.IndexLookup) (sql.PartitionIter, error) {
-	return t.lookupPartition(ctx, lookup)
+	if lookup.VectorOrderAndLimit.OrderBy == nil {
+		return t.lookupPartition(ctx, lookup)
+	}
+	p, err := t.partition(ctx, t.stored(ctx).Order(), backend.Scan{})
+	if err == nil {
+		p.search = lookup.VectorOrderAndLimit
+	}
+	return p, err
 }
 
 func (t *Table) lookupPartition(ctx *sql.Context, lookup sql.IndexLookup) (*partition, error) {
@@ -74,8 +82,12 @@ func (t *Table) partition(ctx *sql.Context, x *backend.Index, scan backend.Scan)
 }
 
 // PartitionRows implements sql.Table.
-func (t *Table) PartitionRows(_ *sql.Context, p sql.Partition) (sql.RowIter, error) {
-	return t.rows(p.(*partition)), nil
+func (t *Table) PartitionRows(ctx *sql.Context, p sql.Partition) (sql.RowIter, error) {
+	part := p.(*partition)
+	if part.search.OrderBy != nil {
+		return t.nearest(ctx, t.rows(part), part.search)
+	}
+	return t.rows(part), nil
 }
 
 func (t *Table) rows(p *partition) *Rows {

@@ -33,6 +33,7 @@ type shape struct {
 	stored  *backend.Table
 	schema  sql.PrimaryKeySchema
 	indexes []sql.Index
+	nearest bool // see OfferVectorIndexes
 }
 
 var _ interface {

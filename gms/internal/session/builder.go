@@ -9,6 +9,7 @@ import (
 	"github.com/hamaldb/hamal/gms/internal/locking"
 	"github.com/hamaldb/hamal/gms/internal/operator"
 	"github.com/hamaldb/hamal/gms/internal/routine"
+	"github.com/hamaldb/hamal/gms/internal/schema"
 )
 
 // builder is offered each node of a plan before GMS builds its iterator. It
@@ -60,6 +61,8 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		}
 	case *plan.Kill:
 		return s.kill(ctx, n)
+	case *plan.ShowTableStatus:
+		return schema.TableStatus(ctx, b.engine.catalog, n)
 	case *plan.ShowStatus:
 		return s.showStatus(ctx, n)
 	}

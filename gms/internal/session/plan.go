@@ -14,6 +14,7 @@ import (
 	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/gms/internal/control"
 	"github.com/hamaldb/hamal/gms/internal/locking"
+	"github.com/hamaldb/hamal/gms/internal/schema"
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
 
@@ -101,6 +102,7 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 		s.dropWarnings(n, earlier)
 	}
 	r.hasClauses = locking.ApplyClauses(n, flags)
+	schema.OfferVectorIndexes(n)
 	locking.KeepRanges(r.ctx, n, flags)
 	return n, flags, nil
 }

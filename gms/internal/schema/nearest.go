@@ -1,0 +1,56 @@
+package schema
+
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/iters"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+)
+
+// OfferVectorIndexes lets a bound statement use its table's vector indexes, if
+// all that it asks for is the first rows in ascending order.
+//
+// GMS hands a table the whole of an ORDER BY and a LIMIT, and forgets any WHERE
+// between them, and DESC. So no other statement may see that it could.
+func OfferVectorIndexes(n sql.Node) {
+	limit, ok := n.(*plan.Limit)
+	if !ok || limit.CalcFoundRows {
+		return
+	}
+	sort, ok := belowProjections(limit.Child).(*plan.Sort)
+	if !ok || sort.SortConditions[0].Order != sql.Ascending {
+		return
+	}
+	if scan, ok := belowProjections(sort.Child).(*plan.ResolvedTable); ok {
+		if t, ok := scan.Table.(*Table); ok {
+			offering := *t
+			offering.shape = &shape{stored: t.shape.stored, schema: t.shape.schema, nearest: true}
+			scan.Table = &offering
+		}
+	}
+}
+
+func belowProjections(n sql.Node) sql.Node {
+	if p, ok := n.(*plan.Project); ok {
+		return belowProjections(p.Child)
+	}
+	return n
+}
+
+// nearest keeps the rows at the least distances. It measures every row, so the
+// answer is exact.
+func (t *Table) nearest(ctx *sql.Context, rows sql.RowIter, search sql.OrderAndLimit) (sql.RowIter, error) {
+	limit, err := iters.GetInt64Value(ctx, search.Limit)
+	if err != nil {
+		return nil, err
+	}
+	distance, _, err := transform.Expr(ctx, search.OrderBy, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+		if column, ok := e.(*expression.GetField); ok {
+			return column.WithIndex(t.Schema(ctx).IndexOfColName(column.Name())), transform.NewTree, nil
+		}
+		return e, transform.SameTree, nil
+	})
+	order := sql.SortConditions{{Expr: distance, Order: sql.Ascending, NullOrdering: sql.NullsFirst}}
+	return iters.NewTopRowsIter(order, limit, false, rows), err
+}
