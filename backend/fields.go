@@ -27,6 +27,12 @@ func (x *Index) AppendPart(key []byte, part int, field []byte) []byte {
 	return x.whole.AppendPart(key, part, field)
 }
 
+// MaxKeyColumns is the most KeyColumns that an index can have.
+const MaxKeyColumns = 2 * codec.MaxKeyParts
+
+// Past extends some whole parts to a bound above every key that starts with them.
+func Past(parts []byte) []byte { return append(parts, 0xff) }
+
 // NumericParts returns how many of the first KeyColumns SplitKey can read.
 func (x *Index) NumericParts() int {
 	if x.whole == nil {

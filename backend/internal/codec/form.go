@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"encoding/binary"
 	"unicode/utf8"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -13,7 +14,8 @@ import (
 // concurrent use.
 type Form struct {
 	domain
-	ascii *[utf8.RuneSelf]int32 // the weights of text
+	weigh sql.CollationSorter   // of text
+	ascii *[utf8.RuneSelf]int32 // its commonest weights
 }
 
 // Form returns the form of a column.
@@ -21,9 +23,9 @@ func (l *Layout) Form(column int) *Form {
 	f := &Form{domain: l.fields[column].domain}
 	if text, ok := f.typ.(sql.StringType); ok && f.class == classText {
 		f.ascii = new([utf8.RuneSelf]int32)
-		weigh := text.Collation().Sorter()
+		f.weigh = text.Collation().Sorter()
 		for r := range f.ascii {
-			f.ascii[r] = weigh(rune(r))
+			f.ascii[r] = f.weigh(rune(r))
 		}
 	}
 	return f
@@ -44,12 +46,33 @@ func (f *Form) Append(ctx context.Context, dst []byte, v any) ([]byte, error) {
 	return f.appendValue(ctx, dst, v)
 }
 
-// Integer returns the field of an integer column. One that is unsigned may wrap.
+// Integer is the inverse of AppendSteps. A value that is too large wraps.
 func (f *Form) Integer(field []byte) int64 {
-	if f.class == classSigned {
+	switch {
+	case f.class == classSigned:
 		return unzigzag(readMagnitude(field))
+	case f.class == classUnsigned || len(field) == 0:
+		return int64(readMagnitude(field))
+	case field[0] == 1:
+		return -int64(readMagnitude(field[1:]))
 	}
-	return int64(readMagnitude(field))
+	return int64(readMagnitude(field[1:]))
+}
+
+// AppendIdentity appends bytes that are the same for just those fields that
+// Compare finds equal, and that say where they end. The field may be NULL.
+func (f *Form) AppendIdentity(dst, field []byte) []byte {
+	switch {
+	case field == nil:
+		return append(dst, 0)
+	case f.class != classText:
+		return append(binary.AppendUvarint(dst, uint64(len(field))+1), field...)
+	}
+	dst = append(dst, 1)
+	for _, r := range string(field) {
+		dst = binary.AppendUvarint(dst, uint64(f.weigh(r))+1)
+	}
+	return append(dst, 0)
 }
 
 // AppendSteps appends the field of an integer, of a DECIMAL with so many steps

@@ -107,16 +107,24 @@ func (c *connection) query(text string) error {
 		return sqlerr.EmptyQuery.New("Query was empty")
 	}
 	for text != "" && !c.session.Released() {
-		statement, rest, err := c.session.Parse(text, c.multi)
-		if err != nil {
-			return err
+		rest, ran, err := c.queryCached(text)
+		if !ran {
+			rest, err = c.queryStock(text)
 		}
-		if err := c.run(statement, nil, protocol.Text, rest != ""); err != nil {
+		if err != nil {
 			return err
 		}
 		text = rest
 	}
 	return nil
+}
+
+func (c *connection) queryStock(text string) (rest string, err error) {
+	statement, rest, err := c.session.Parse(text, c.multi)
+	if err != nil {
+		return "", err
+	}
+	return rest, c.run(statement, nil, protocol.Text, rest != "")
 }
 
 func (c *connection) listFields(table string) error {

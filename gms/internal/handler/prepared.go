@@ -2,11 +2,10 @@ package handler
 
 import (
 	"math"
-	"strconv"
 
 	"github.com/dolthub/vitess/go/mysql"
-	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/hamaldb/hamal/gms/internal/cache"
 	"github.com/hamaldb/hamal/gms/internal/dialect"
 	"github.com/hamaldb/hamal/gms/internal/protocol"
 	"github.com/hamaldb/hamal/gms/internal/session"
@@ -20,6 +19,7 @@ const maxPlaceholders = math.MaxUint16
 type prepared struct {
 	statement  *session.Statement
 	parameters *protocol.Parameters
+	shape      *cache.Shape // nil if it has none
 }
 
 func (c *connection) prepare(text string) error {
@@ -43,7 +43,7 @@ func (c *connection) prepare(text string) error {
 	for c.lastID++; c.lastID == 0 || c.statements[c.lastID] != nil; {
 		c.lastID++
 	}
-	c.statements[c.lastID] = &prepared{statement, protocol.NewParameters(count)}
+	c.statements[c.lastID] = &prepared{statement, protocol.NewParameters(count), c.shapeOf(text)}
 	c.setStatus(false)
 	c.wire.WritePrepared(ctx, c.lastID, count, columns)
 	return nil
@@ -75,35 +75,10 @@ func (c *connection) execute(body []byte) error {
 	if err != nil {
 		return err
 	}
-	return c.run(p.statement, literals(arguments), protocol.Binary, false)
-}
-
-// literals returns arguments as GMS binds them.
-func literals(arguments []protocol.Argument) map[string]ast.Expr {
-	if len(arguments) == 0 {
-		return nil
+	if ran, err := c.executeCached(p, arguments); ran {
+		return err
 	}
-	named := make(map[string]ast.Expr, len(arguments))
-	for i, a := range arguments {
-		named["v"+strconv.Itoa(i+1)] = literal(a)
-	}
-	return named
-}
-
-func literal(a protocol.Argument) ast.Expr {
-	switch a.Kind {
-	case protocol.Signed:
-		return ast.NewIntVal(strconv.AppendInt(nil, int64(a.Bits), 10))
-	case protocol.Unsigned:
-		return ast.NewIntVal(strconv.AppendUint(nil, a.Bits, 10))
-	case protocol.Float: // with no exponent it would be read as a decimal
-		return ast.NewFloatVal(strconv.AppendFloat(nil, math.Float64frombits(a.Bits), 'e', -1, 64))
-	case protocol.Decimal:
-		return ast.NewFloatVal(a.Bytes)
-	case protocol.String:
-		return ast.NewStrVal(a.Bytes)
-	}
-	return &ast.NullVal{}
+	return c.run(p.statement, session.Literals(arguments), protocol.Binary, false)
 }
 
 // tend does the lesser commands on a prepared statement. The first two have no

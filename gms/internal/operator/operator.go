@@ -22,6 +22,8 @@ import (
 func Build(ctx *sql.Context, others sql.NodeExecBuilder, n sql.Node, outer sql.Row) (sql.RowIter, error) {
 	b := builder{ctx, others, outer}
 	switch n := n.(type) {
+	case *plan.Distinct:
+		return b.distinct(n)
 	case *plan.GroupBy:
 		return b.groupBy(n)
 	case *plan.Filter:

@@ -4,6 +4,9 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"strconv"
+
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
 // ErrMalformed is for a command whose fields do not fit its length.
@@ -27,6 +30,23 @@ type Argument struct {
 	Kind  Kind
 	Bits  uint64
 	Bytes []byte
+}
+
+// Literal returns the argument as the parser would give it.
+func (a Argument) Literal() ast.Expr {
+	switch a.Kind {
+	case Signed:
+		return ast.NewIntVal(strconv.AppendInt(nil, int64(a.Bits), 10))
+	case Unsigned:
+		return ast.NewIntVal(strconv.AppendUint(nil, a.Bits, 10))
+	case Float: // with no exponent it would be read as a decimal
+		return ast.NewFloatVal(strconv.AppendFloat(nil, math.Float64frombits(a.Bits), 'e', -1, 64))
+	case Decimal:
+		return ast.NewFloatVal(a.Bytes)
+	case String:
+		return ast.NewStrVal(a.Bytes)
+	}
+	return &ast.NullVal{}
 }
 
 // Parameters are what a prepared statement remembers between commands: its

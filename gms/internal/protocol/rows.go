@@ -22,26 +22,68 @@ const (
 
 // WriteRow writes one row of a result. It keeps nothing of the row.
 func (c *Conn) WriteRow(ctx *sql.Context, f Format, columns Columns, row sql.Row) error {
-	const firstNullBit = 2
-	c.begin()
-	nulls := len(c.out) + 1
-	if f == Binary {
-		c.out = append(c.out, make([]byte, 1+(len(columns)+firstNullBit+7)/8)...)
-	}
-	for i := range columns {
-		written, err := c.writeValue(ctx, f, &columns[i], row[i])
-		switch {
-		case err != nil:
+	w := c.BeginRow(f, columns)
+	for _, value := range row[:len(columns)] {
+		if err := w.Add(ctx, value); err != nil {
 			return err
-		case written:
-		case f == Binary:
-			c.out[nulls+(i+firstNullBit)/8] |= 1 << ((i + firstNullBit) % 8)
-		default:
-			c.out = append(c.out, nullMark)
 		}
 	}
-	c.end()
-	return c.spill()
+	return w.End()
+}
+
+// A RowWriter writes a row value by value.
+type RowWriter struct {
+	conn    *Conn
+	format  Format
+	columns Columns
+	next    int
+}
+
+// A binary row starts with a zero byte and a bit for each NULL, after two unused.
+const firstNullBit = 8 + 2
+
+// BeginRow starts a row, which needs a value for each column, and then End.
+func (c *Conn) BeginRow(f Format, columns Columns) RowWriter {
+	c.begin()
+	if f == Binary {
+		c.out = append(c.out, make([]byte, (firstNullBit+len(columns)+7)/8)...)
+	}
+	return RowWriter{conn: c, format: f, columns: columns}
+}
+
+// Add writes the next value.
+func (w *RowWriter) Add(ctx *sql.Context, value any) error {
+	c, bit := w.conn, firstNullBit+w.next
+	written, err := c.writeValue(ctx, w.format, &w.columns[w.next], value)
+	switch w.next++; {
+	case written || err != nil:
+	case w.format == Binary:
+		c.out[c.start+headerSize+bit/8] |= 1 << (bit % 8)
+	default:
+		c.out = append(c.out, nullMark)
+	}
+	return err
+}
+
+// AddInteger is Add for a column of integers. An unsigned one may have wrapped.
+func (w *RowWriter) AddInteger(n int64) {
+	w.conn.writeInteger(w.format, w.columns[w.next].wireType, n)
+	w.next++
+}
+
+// TakesText reports whether the next value may be given as UTF-8, to AddText.
+func (w *RowWriter) TakesText() bool { return w.columns[w.next].verbatim }
+
+// AddText writes the next value.
+func (w *RowWriter) AddText(text []byte) {
+	w.conn.out = appendString(w.conn.out, text)
+	w.next++
+}
+
+// End finishes the row.
+func (w *RowWriter) End() error {
+	w.conn.end()
+	return w.conn.spill()
 }
 
 // writeValue reports false for a NULL. The commonest values are written
@@ -93,7 +135,11 @@ func (c *Conn) writeInteger(f Format, t query.Type, n int64) {
 		return
 	}
 	at := len(c.out)
-	c.out = strconv.AppendInt(append(c.out, 0), n, 10)
+	if c.out = append(c.out, 0); sqltypes.IsUnsigned(t) {
+		c.out = strconv.AppendUint(c.out, uint64(n), 10)
+	} else {
+		c.out = strconv.AppendInt(c.out, n, 10)
+	}
 	c.out[at] = byte(len(c.out) - at - 1)
 }
 

@@ -1,0 +1,230 @@
+package cache
+
+import (
+	"bytes"
+	"math"
+	"strconv"
+	"strings"
+
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
+
+	"github.com/hamaldb/hamal/gms/internal/dialect"
+	"github.com/hamaldb/hamal/gms/internal/protocol"
+)
+
+// A longer shape is not worth keeping.
+const maxShape = 8 << 10
+
+// A Shape is a SELECT, INSERT, UPDATE or DELETE with its values taken out.
+//
+//	UPDATE t SET v = -7 WHERE name = 'a'      UPDATE t SET v = ? WHERE name = ?      -7, 'a'
+//	INSERT INTO t VALUES (1, NULL), (2, 'b')  INSERT INTO t VALUES (?, ?)            1, NULL, 2, 'b'
+//
+// Literals stay where they are more than values: in a select list, which they
+// give names and types, and in GROUP BY and ORDER BY, where they count columns.
+type Shape struct {
+	Text      []byte
+	Arguments []protocol.Argument
+	Rows      int // of an INSERT, whose text has only the first; otherwise 1
+	Options   ast.ParserOptions
+
+	placeholders []int  // which arguments the client binds
+	bytes        []byte // that arguments point into
+}
+
+// Read makes s the shape of the first statement in text, and returns where that
+// ends. It reports false for a statement that cannot have one.
+func (s *Shape) Read(text string, o ast.ParserOptions) (end int, ok bool) {
+	*s = Shape{Text: s.Text[:0], Arguments: s.Arguments[:0], Rows: 1, Options: o, bytes: s.bytes[:0]}
+	r := reader{shape: s, text: text, scanner: dialect.NewScanner(text, o)}
+	switch r.token = r.scanner.Next(); {
+	case r.token.Is("SELECT"):
+		r.verbatim = true
+		ok = r.clauses() && r.from
+	case r.token.IsAny("UPDATE", "DELETE"):
+		ok = r.clauses()
+	case r.token.Is("INSERT"):
+		ok = r.insert()
+	}
+	return r.token.Pos, ok
+}
+
+// Placeholders returns how many arguments the client must bind.
+func (s *Shape) Placeholders() int { return len(s.placeholders) }
+
+// Bind fills the placeholders.
+func (s *Shape) Bind(arguments []protocol.Argument) {
+	for i, at := range s.placeholders {
+		s.Arguments[at] = arguments[i]
+	}
+}
+
+// Unbind lets go of what was bound.
+func (s *Shape) Unbind() {
+	for _, at := range s.placeholders {
+		s.Arguments[at] = protocol.Argument{}
+	}
+}
+
+// Release forgets the statement, and keeps its buffers unless they are large.
+func (s *Shape) Release() {
+	const keepAtMost = 1024
+	if len(s.Arguments) > keepAtMost || len(s.bytes) > 64*keepAtMost {
+		*s = Shape{}
+	}
+}
+
+// A reader copies a statement into a shape, token by token.
+type reader struct {
+	shape   *Shape
+	text    string
+	scanner dialect.Scanner
+
+	previous, token dialect.Token
+	depth           int
+	verbatim        bool // literals stay
+	from            bool // a FROM has been seen
+	inRow           bool // of an INSERT
+}
+
+func (r *reader) clauses() bool {
+	for first := true; !r.token.EndsStatement(); first = false {
+		switch t := r.token; {
+		case t.Kind != dialect.Word:
+		case t.Is("SELECT") && !first:
+			return false
+		case r.depth > 0:
+		case t.IsAny("FROM", "HAVING", "LIMIT"):
+			r.verbatim, r.from = false, r.from || t.Is("FROM")
+		case t.IsAny("GROUP", "ORDER"):
+			r.verbatim = true
+		}
+		if !r.copy() {
+			return false
+		}
+	}
+	return true
+}
+
+func (r *reader) insert() bool {
+	for r.depth > 0 || !r.previous.IsAny("VALUES", "VALUE") {
+		if r.token.EndsStatement() || r.token.Is("SELECT") || !r.copy() {
+			return false
+		}
+	}
+	s := r.shape
+	start := len(s.Text)
+	if !r.row() {
+		return false
+	}
+	for end := len(s.Text); r.token.Is(","); s.Text = s.Text[:end] {
+		r.token = r.scanner.Next()
+		if s.Rows++; !r.row() || !bytes.Equal(s.Text[start:end], s.Text[end:]) {
+			return false
+		}
+	}
+	return r.token.EndsStatement()
+}
+
+func (r *reader) row() bool {
+	r.inRow = true
+	for ok := r.token.Is("("); ok && r.copy(); ok = !r.token.EndsStatement() {
+		if r.depth == 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// copy adds the token to the shape, and moves to the next.
+func (r *reader) copy() bool {
+	s := r.shape
+	if !r.inRow {
+		s.Text = append(s.Text, r.text[r.previous.End():r.token.Pos]...)
+	} else if r.depth > 0 && (r.token.Pos > r.previous.End() || r.previous.Is(",")) {
+		s.Text = append(s.Text, ' ')
+	}
+	taken, ok := r.take()
+	if taken {
+		s.Text = append(s.Text, '?')
+	} else {
+		s.Text = append(s.Text, r.token.Text...)
+	}
+	r.previous, r.token = r.token, r.scanner.Next()
+	return ok && len(s.Text) <= maxShape
+}
+
+// take makes an argument of the token, if it is a value.
+func (r *reader) take() (taken, ok bool) {
+	s, t := r.shape, r.token
+	var a protocol.Argument
+	switch {
+	case t.Kind == dialect.Binary, t.Kind == dialect.Variable, t.Kind == dialect.Unclosed:
+		return false, false
+	case t.Kind == dialect.Symbol:
+		return r.takeSymbol()
+	case r.verbatim:
+		return false, true
+	case t.Kind == dialect.Number:
+		if a, ok = s.number(t.Text); !ok {
+			return false, false
+		}
+	case t.Kind == dialect.String:
+		value := t.Text[1 : len(t.Text)-1]
+		if strings.IndexByte(value, '\\') >= 0 || strings.IndexByte(value, t.Text[0]) >= 0 {
+			value = t.Value()
+		}
+		a = protocol.Argument{Kind: protocol.String, Bytes: s.keep(value)}
+	case !t.Is("NULL") || !r.inRow || r.depth != 1 || !r.previous.IsAny("(", ","):
+		return false, true
+	}
+	s.Arguments = append(s.Arguments, a)
+	return true, true
+}
+
+func (r *reader) takeSymbol() (taken, ok bool) {
+	s := r.shape
+	switch r.token.Text[0] {
+	case '(':
+		r.depth++
+	case ')':
+		r.depth--
+	case ':': // which the parser takes for a placeholder with a name
+		return false, false
+	case '?':
+		s.placeholders = append(s.placeholders, len(s.Arguments))
+		s.Arguments = append(s.Arguments, protocol.Argument{})
+		return true, !r.verbatim
+	case '-':
+		number := r.scanner.Peek()
+		if r.verbatim || number.Kind != dialect.Number || number.Pos != r.token.End() ||
+			!r.previous.IsAny("(", ",", "=", "<", ">", "BETWEEN", "AND") || !strings.ContainsAny(number.Text, "123456789") {
+			break
+		}
+		a, ok := s.number(r.text[r.token.Pos:number.End()])
+		r.token, s.Arguments = r.scanner.Next(), append(s.Arguments, a)
+		return true, ok
+	}
+	return false, true
+}
+
+func (s *Shape) number(text string) (a protocol.Argument, ok bool) {
+	switch {
+	case strings.IndexByte(text, 'e') >= 0 || strings.IndexByte(text, 'E') >= 0:
+		f, err := strconv.ParseFloat(text, 64)
+		return protocol.Argument{Kind: protocol.Float, Bits: math.Float64bits(f)}, err == nil
+	case strings.IndexByte(text, '.') >= 0:
+		return protocol.Argument{Kind: protocol.Decimal, Bytes: s.keep(text)}, true
+	}
+	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
+		return protocol.Argument{Kind: protocol.Signed, Bits: uint64(n)}, true
+	}
+	n, err := strconv.ParseUint(text, 10, 64)
+	return protocol.Argument{Kind: protocol.Unsigned, Bits: n}, err == nil
+}
+
+func (s *Shape) keep(text string) []byte {
+	start := len(s.bytes)
+	s.bytes = append(s.bytes, text...)
+	return s.bytes[start:len(s.bytes):len(s.bytes)]
+}

@@ -1,0 +1,164 @@
+package direct
+
+import (
+	"github.com/cockroachdb/apd/v3"
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
+)
+
+type function uint8
+
+const (
+	stock     function = iota // GMS works it out
+	countRows                 // COUNT(*)
+	countValues
+	countDistinct // of integers
+	sumFloat      // of integers, which GMS adds as floats
+	sumDecimal
+	smallest
+	greatest
+)
+
+// An aggregate is a function of a group.
+type aggregate struct {
+	function function
+	column   *column
+	formula  *formula // the whole call, for stock
+	slot     int      // of its result
+}
+
+func (c *compiler) aggregate(e sql.Aggregation) *aggregate {
+	a := &aggregate{slot: c.newSlot()}
+	require(e.Window() == nil && len(e.Children()) == 1)
+	child := e.Children()[0]
+	a.column = c.column(child)
+	plain := a.column != nil && a.column.family != opaque
+	when := func(applies bool, f function) {
+		if applies {
+			a.function = f
+		}
+	}
+	switch e.(type) {
+	case *aggregation.Count:
+		literal, constant := child.(*expression.Literal)
+		when(constant && literal.Value() != nil, countRows)
+		when(a.column != nil, countValues)
+	case *aggregation.CountDistinct:
+		when(plain && a.column.isInteger(), countDistinct)
+	case *aggregation.Sum:
+		when(plain && a.column.family == signed, sumFloat)
+		when(plain && a.column.family == decimal && a.column.typ().(sql.DecimalType).Precision() <= maxDigits, sumDecimal)
+	case *aggregation.Min:
+		when(plain, smallest)
+	case *aggregation.Max:
+		when(plain, greatest)
+	case *aggregation.Avg:
+	default:
+		require(false)
+	}
+	if a.function == stock {
+		a.formula = c.newFormula()
+		a.formula.template = c.numberChildren(a.formula, e)
+	}
+	return a
+}
+
+// An accumulator is an aggregate of one group so far.
+type accumulator struct {
+	count   int64
+	float   float64
+	steps   int64
+	carried *apd.BigInt // steps that did not fit
+	best    []byte
+	seen    map[int64]struct{}
+	buffer  sql.AggregationBuffer
+}
+
+func (a *aggregate) add(r *Runner, sum *accumulator) error {
+	var field []byte
+	switch a.function {
+	case stock:
+		return a.addByGMS(r, sum)
+	case countRows:
+	default:
+		if field = r.fields[a.column.slot]; field == nil {
+			return nil
+		}
+	}
+	switch sum.count++; a.function {
+	case countDistinct:
+		if sum.seen == nil {
+			sum.seen = map[int64]struct{}{}
+		}
+		sum.seen[a.column.form.Integer(field)] = struct{}{}
+	case sumFloat:
+		sum.float += float64(a.column.form.Integer(field))
+	case sumDecimal:
+		const nearlyFull = 1 << 62
+		if sum.steps += a.column.form.Integer(field); sum.steps > nearlyFull || sum.steps < -nearlyFull {
+			sum.carry()
+		}
+	case smallest, greatest:
+		if sum.count == 1 {
+			sum.best = append(sum.best, field...)
+		} else if order := a.column.form.Compare(field, sum.best); order != 0 && order > 0 == (a.function == greatest) {
+			sum.best = append(sum.best[:0], field...)
+		}
+	}
+	return nil
+}
+
+func (sum *accumulator) carry() {
+	total := apd.NewBigInt(sum.steps)
+	if sum.carried != nil {
+		total.Add(total, sum.carried)
+	}
+	sum.carried, sum.steps = total, 0
+}
+
+func (a *aggregate) addByGMS(r *Runner, sum *accumulator) error {
+	if err := a.open(r, sum); err != nil {
+		return err
+	}
+	if err := r.decode(a.formula.reads); err != nil {
+		return err
+	}
+	return sum.buffer.Update(r.ctx, r.row)
+}
+
+func (a *aggregate) open(r *Runner, sum *accumulator) error {
+	if sum.buffer != nil {
+		return nil
+	}
+	e, err := r.expression(a.formula)
+	if err == nil {
+		sum.buffer, err = e.(sql.Aggregation).NewBuffer(r.ctx)
+	}
+	return err
+}
+
+func (a *aggregate) result(r *Runner, sum *accumulator) (any, error) {
+	switch a.function {
+	case stock:
+		if err := a.open(r, sum); err != nil {
+			return nil, err
+		}
+		defer sum.buffer.Dispose(r.ctx)
+		return sum.buffer.Eval(r.ctx)
+	case countRows, countValues:
+		return sum.count, nil
+	case countDistinct:
+		return int64(len(sum.seen)), nil
+	}
+	switch {
+	case sum.count == 0:
+		return nil, nil
+	case a.function == sumFloat:
+		return sum.float, nil
+	case a.function == sumDecimal:
+		sum.carry()
+		return apd.NewWithBigInt(sum.carried, -int32(a.column.scale)), nil
+	}
+	return a.column.form.Decode(sum.best)
+}

@@ -1,0 +1,258 @@
+package direct
+
+import (
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+)
+
+// A truth is one of SQL's three.
+type truth uint8
+
+const (
+	no truth = iota
+	unknown
+	yes
+)
+
+type operator uint8
+
+const (
+	computed operator = iota // by formula
+	all                      // of parts
+	either                   // of parts
+	negation                 // of parts[0]
+	isNull                   // columns[0]
+	compared                 // columns[0] with choices[0][0]
+	among                    // columns equal one of choices
+)
+
+// An outcomes is a set of results of a comparison.
+type outcomes uint8
+
+const (
+	less outcomes = 1 << iota
+	equal
+	greater
+)
+
+func (o outcomes) mirrored() outcomes { return o&equal | o&less<<2 | o&greater>>2 }
+
+// A condition is part of a WHERE.
+type condition struct {
+	operator operator
+	formula  *formula
+	parts    []*condition
+	columns  []*column
+	choices  [][]int // slots
+	accepts  outcomes
+	other    *column // whose slot is the choice, if it is no constant
+
+	reads []*column
+}
+
+// addConditions splits e at its ANDs.
+func (c *compiler) addConditions(e sql.Expression) {
+	var add func(k *condition)
+	add = func(k *condition) {
+		if k.operator != all {
+			c.where = append(c.where, k)
+			return
+		}
+		for _, part := range k.parts {
+			add(part)
+		}
+	}
+	// A locking clause leaves TRUE in its place.
+	if literal, ok := e.(*expression.Literal); e != nil && (!ok || literal.Value() != true) {
+		add(c.condition(e))
+	}
+}
+
+func (c *compiler) condition(e sql.Expression) *condition {
+	var k *condition
+	switch e := e.(type) {
+	case *expression.And:
+		return combine(all, c.condition(e.LeftChild), c.condition(e.RightChild))
+	case *expression.Or:
+		return combine(either, c.condition(e.LeftChild), c.condition(e.RightChild))
+	case *expression.Not:
+		return combine(negation, c.condition(e.Child))
+	case *expression.Between:
+		if low, high := c.comparison(e.Val, greater|equal, e.Lower), c.comparison(e.Val, less|equal, e.Upper); low != nil && high != nil {
+			return combine(all, low, high)
+		}
+	case *expression.IsNull:
+		if col := c.column(e.Child); col != nil {
+			k = &condition{operator: isNull, columns: []*column{col}, reads: []*column{col}}
+		}
+	case *expression.InTuple:
+		k = c.list(e.Left(), expect[expression.Tuple](e.Right()))
+	case *expression.Equals:
+		k = c.comparison(e.Left(), equal, e.Right())
+	case *expression.LessThan:
+		k = c.comparison(e.Left(), less, e.Right())
+	case *expression.LessThanOrEqual:
+		k = c.comparison(e.Left(), less|equal, e.Right())
+	case *expression.GreaterThan:
+		k = c.comparison(e.Left(), greater, e.Right())
+	case *expression.GreaterThanOrEqual:
+		k = c.comparison(e.Left(), greater|equal, e.Right())
+	}
+	if k == nil {
+		f := c.formula(e)
+		require(len(f.reads) > 0) // or GMS would work it out first, and might read nothing
+		k = &condition{formula: f, reads: f.reads}
+	}
+	return k
+}
+
+func combine(o operator, parts ...*condition) *condition {
+	k := &condition{operator: o, parts: parts}
+	for _, part := range parts {
+		k.reads = append(k.reads, part.reads...)
+	}
+	return k
+}
+
+// comparison returns nil if it takes a formula.
+func (c *compiler) comparison(left sql.Expression, accepts outcomes, right sql.Expression) *condition {
+	col, other := c.column(left), c.column(right)
+	if col == nil {
+		col, other, right, accepts = other, nil, left, accepts.mirrored()
+	}
+	if col == nil || col.family == opaque || other != nil && other.kind != col.kind {
+		return nil
+	}
+	k := &condition{operator: compared, columns: []*column{col}, accepts: accepts, other: other, reads: []*column{col}}
+	if other != nil {
+		k.choices, k.reads = [][]int{{other.slot}}, append(k.reads, other)
+	} else if k.choices = [][]int{{c.constant(right, col)}}; k.choices[0][0] < 0 {
+		return nil
+	}
+	return k
+}
+
+// list compiles an IN, of one column or of several.
+func (c *compiler) list(left sql.Expression, choices expression.Tuple) *condition {
+	members := func(e sql.Expression) []sql.Expression {
+		if tuple, ok := e.(expression.Tuple); ok {
+			return tuple
+		}
+		return []sql.Expression{e}
+	}
+	k := &condition{operator: among}
+	for _, e := range members(left) {
+		col := c.column(e)
+		require(col != nil && col.family != opaque && !slices.Contains(k.columns, col))
+		require(len(members(left)) == 1 || col.isInteger() && !col.definition.Nullable)
+		k.columns = append(k.columns, col)
+	}
+	for _, choice := range choices {
+		require(len(members(choice)) == len(k.columns))
+		slots := make([]int, len(k.columns))
+		for i, e := range members(choice) {
+			slots[i] = c.constant(e, k.columns[i])
+			require(slots[i] >= 0)
+		}
+		k.choices = append(k.choices, slots)
+	}
+	k.reads = k.columns
+	return k
+}
+
+func (k *condition) sources() (set sourceSet) {
+	for _, c := range k.reads {
+		set |= c.source.bit
+	}
+	return set
+}
+
+// longestList returns the most choices that judging a row may go through.
+func (k *condition) longestList() int {
+	n := len(k.choices)
+	for _, part := range k.parts {
+		n = max(n, part.longestList())
+	}
+	return n
+}
+
+// holds reports whether the current row meets every condition.
+func (r *Runner) holds(conditions []*condition) (bool, error) {
+	for _, k := range conditions {
+		if t, err := r.judge(k); t != yes {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+func (r *Runner) judge(k *condition) (truth, error) {
+	switch k.operator {
+	case compared:
+		return r.compare(k.columns[0], k.accepts, k.choices[0][0]), nil
+	case isNull:
+		return truthOf(r.fields[k.columns[0].slot] == nil), nil
+	case among:
+		return r.lookFor(k), nil
+	case computed:
+		return r.compute(k.formula)
+	}
+	first, err := r.judge(k.parts[0])
+	switch {
+	case err != nil:
+		return no, err
+	case k.operator == negation:
+		return yes - first, nil
+	case k.operator == all && first == no, k.operator == either && first == yes:
+		return first, nil
+	}
+	second, err := r.judge(k.parts[1])
+	switch {
+	case err != nil:
+		return no, err
+	case k.operator == all:
+		return min(first, second), nil
+	}
+	return max(first, second), nil
+}
+
+func truthOf(b bool) truth {
+	if b {
+		return yes
+	}
+	return no
+}
+
+func (r *Runner) compare(c *column, accepts outcomes, slot int) truth {
+	a, b := r.fields[c.slot], r.fields[slot]
+	if a == nil || b == nil {
+		return unknown
+	}
+	return truthOf(accepts&(1<<(c.form.Compare(a, b)+1)) != 0)
+}
+
+func (r *Runner) lookFor(k *condition) (found truth) {
+	for _, choice := range k.choices {
+		t := yes
+		for i := 0; i < len(choice) && t != no; i++ {
+			t = min(t, r.compare(k.columns[i], equal, choice[i]))
+		}
+		if found = max(found, t); found == yes {
+			break
+		}
+	}
+	return found
+}
+
+func (r *Runner) compute(f *formula) (truth, error) {
+	v, err := r.evaluate(f)
+	if err != nil {
+		return no, err
+	} else if v == nil {
+		return unknown, nil
+	}
+	b, err := sql.ConvertToBool(r.ctx, v)
+	return truthOf(b && err == nil), err
+}

@@ -1,0 +1,60 @@
+package handler
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/hamaldb/hamal/gms/internal/cache"
+	"github.com/hamaldb/hamal/gms/internal/direct"
+	"github.com/hamaldb/hamal/gms/internal/protocol"
+)
+
+// queryCached runs the first statement of text if the cache can, and returns the rest.
+func (c *connection) queryCached(text string) (rest string, ran bool, err error) {
+	if !c.session.Caches() {
+		return "", false, nil
+	}
+	defer c.shape.Release()
+	end, ok := c.shape.Read(text, c.session.ParserOptions())
+	if !ok || c.shape.Placeholders() > 0 {
+		return "", false, nil
+	}
+	if rest = strings.TrimLeft(text[end:], "; \t\r\n"); rest != "" && !c.multi {
+		return "", false, nil
+	}
+	ran, err = c.runCached(text[:end], &c.shape, protocol.Text, rest != "")
+	return rest, ran, err
+}
+
+// shapeOf returns the shape of a statement that is being prepared, or nil.
+func (c *connection) shapeOf(text string) *cache.Shape {
+	shape := new(cache.Shape)
+	if _, ok := shape.Read(text, c.session.ParserOptions()); !ok {
+		return nil
+	}
+	return shape
+}
+
+// executeCached runs a prepared statement if the cache can.
+func (c *connection) executeCached(p *prepared, arguments []protocol.Argument) (ran bool, err error) {
+	if p.shape == nil || !c.session.Caches() {
+		return false, nil
+	}
+	p.shape.Bind(arguments)
+	defer p.shape.Unbind()
+	return c.runCached(p.statement.Text(), p.shape, protocol.Binary, false)
+}
+
+func (c *connection) runCached(text string, shape *cache.Shape, format protocol.Format, more bool) (ran bool, err error) {
+	c.setStatus(more)
+	result, err := c.session.ExecuteCached(c.ctx, text, shape, direct.Output{Conn: c.wire, Format: format})
+	if err != nil {
+		return !errors.Is(err, direct.ErrDeclined), err
+	}
+	if c.setStatus(more); result.Query {
+		c.wire.WriteEnd()
+	} else {
+		c.wire.WriteOK(result.Affected, result.InsertID, result.Info)
+	}
+	return true, nil
+}
