@@ -111,3 +111,21 @@ func (p *Pool) RemoveContainer(c page.ContainerID) error {
 	}
 	return p.files.fs.SyncDir(p.files.dir)
 }
+
+// Condemn is for a page that redo could not read. If the page is not whole, it
+// writes back the bytes that it finds and reports true. So the damage lasts even if
+// it was in the reading, and the page can never be taken for one that is up to date.
+func (p *Pool) Condemn(id page.ID) (condemned bool, err error) {
+	p.writeMu.Lock()
+	defer p.writeMu.Unlock()
+	err = p.files.handles.Write(ContainerPath(p.files.dir, id.Container), func(f vfs.File) error {
+		found := new(page.Page)
+		if err := readPadded(f, found[:], id.Number); err != nil || found.Intact() && found.ID() == id {
+			return err
+		}
+		_, err := f.WriteAt(found[:], int64(id.Number)*page.Size)
+		condemned = err == nil
+		return err
+	})
+	return condemned, err
+}

@@ -113,6 +113,7 @@ func (m *Manager) redo(dirty map[page.ID]wal.LSN) (redone int, err error) {
 			delete(dirty, id)
 		}
 	}
+	lost := map[page.ID]bool{}
 	// A page is marked dirty ahead of its record, perhaps from before what the log has kept.
 	err = m.cfg.Log.Scan(max(start, m.cfg.Log.Oldest()), m.cfg.Log.End(), func(raw wal.Record) error {
 		r, err := decodeRecord(raw.Payload)
@@ -124,20 +125,37 @@ func (m *Manager) redo(dirty map[page.ID]wal.LSN) (redone int, err error) {
 				return nil
 			}
 			redone++
-			return m.redoChange(c, Stamp{r.tx, raw.LSN})
+			return m.redoUnlessLost(c, Stamp{r.tx, raw.LSN}, lost)
 		})
 	})
 	return redone, err
 }
 
+// redoUnlessLost goes on without a page that was damaged before the restart, so
+// that the other containers can be used. The page stays unreadable, unless a later
+// change formats it. Each page that redo has met is in lost, as true or false.
+func (m *Manager) redoUnlessLost(c Change, by Stamp, lost map[page.ID]bool) error {
+	h, err := m.cfg.Handlers.Lookup(c.Code)
+	wasLost, met := lost[c.Page]
+	if err != nil || wasLost && !h.Formats {
+		return err
+	}
+	lost[c.Page] = false
+	fault := m.redoChange(h, c, by)
+	if met || !errors.Is(fault, errcode.Damaged) || m.cfg.Log.Err() != nil {
+		return fault
+	}
+	if lost[c.Page], err = m.cfg.Pool.Condemn(c.Page); !lost[c.Page] {
+		return errors.Join(fault, err)
+	}
+	m.cfg.OnTrouble(fault)
+	return nil
+}
+
 // redoChange applies a change unless its page has it already. A page that the
 // change formats may never have been written, so it is always made anew; all
 // its later changes follow in the log.
-func (m *Manager) redoChange(c Change, by Stamp) error {
-	h, err := m.cfg.Handlers.Lookup(c.Code)
-	if err != nil {
-		return err
-	}
+func (m *Manager) redoChange(h *Handler, c Change, by Stamp) (err error) {
 	edit := Edit{Code: c.Code, Body: c.Body}
 	if h.Formats {
 		edit.Frame, err = m.cfg.Pool.FixNew(c.Page)

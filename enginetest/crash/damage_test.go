@@ -91,8 +91,38 @@ func TestADamagedPageIsNamedAndConfined(t *testing.T) {
 	}
 }
 
-// liveWithDamage returns how many of the queries failed.
-func (f *fixture) liveWithDamage(place string, queries map[string][][]string) (refused int) {
+func TestRestartGoesOnPastADamagedPage(t *testing.T) {
+	f, err := tryOpen(t, vfs.NewMem(), engine.Options{LogFileSize: 1 << 20}) // no page is written unasked
+	require.NoError(t, err)
+	f.must("CREATE TABLE sound" + columns + ";" + fill("sound", 1, 10, 100))
+	others := readFiles(t, f.disk, dataDir)
+	f.must("CREATE TABLE a" + columns + ";" + fill("a", 1, 600, 20))
+	require.NoError(t, f.store.Storage().Checkpoint())
+	f.must("UPDATE a SET k = k + 1; UPDATE a SET id = id + 1000 WHERE id % 2 = 0; UPDATE sound SET k = 9")
+	queries := map[string][][]string{}
+	for _, q := range []string{"SELECT * FROM a", "SELECT * FROM a WHERE k = 3"} {
+		queries[q] = f.must(q)
+	}
+	crashed, copies := f.disk.Crash(1), dataDir+"/doublewrite"
+	require.NoError(t, vfs.WriteFile(crashed, copies, make([]byte, len(readFile(t, crashed, copies)))))
+
+	refused := 0
+	for name, content := range readFiles(t, crashed, dataDir) {
+		for at := 0; others[name] == nil && at < len(content) && (*page.Page)(content[at:]).Intact(); at += page.Size {
+			disk, damaged := crashed.Kill(), bytes.Clone(content)
+			damaged[at+page.Size/2] ^= 1
+			require.NoError(t, vfs.WriteFile(disk, name, damaged))
+			after := open(t, disk)
+			require.Equal(t, [][]string{{"10"}}, after.must("SELECT COUNT(*) FROM sound WHERE k = 9"))
+			refused += after.readWithDamage(fmt.Sprintf("%s page %d:", name, at/page.Size), queries)
+			after.close()
+		}
+	}
+	require.NotZero(t, refused)
+}
+
+// readWithDamage returns how many of the queries failed.
+func (f *fixture) readWithDamage(place string, queries map[string][][]string) (refused int) {
 	for q, want := range queries {
 		rows, err := f.query(q)
 		if err != nil {
@@ -103,6 +133,12 @@ func (f *fixture) liveWithDamage(place string, queries map[string][][]string) (r
 		}
 		require.True(f.t, slices.EqualFunc(want, rows, slices.Equal), "%s: wrong rows from %s", place, q)
 	}
+	return refused
+}
+
+// liveWithDamage is readWithDamage, and then checks, writes and drops the table.
+func (f *fixture) liveWithDamage(place string, queries map[string][][]string) (refused int) {
+	refused = f.readWithDamage(place, queries)
 	require.Contains(f.t, fmt.Sprint(f.must("CHECK TABLE a")), place)
 	if err := f.exec("UPDATE a SET k = k + 1, body = 'x' WHERE id > 990"); err != nil {
 		require.ErrorContains(f.t, err, place)
