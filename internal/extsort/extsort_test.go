@@ -2,6 +2,7 @@ package extsort
 
 import (
 	"bytes"
+	"io"
 	"slices"
 	"testing"
 
@@ -33,4 +34,27 @@ func TestSortsWithAnyBudget(t *testing.T) {
 		require.NoError(t, err)
 		require.Empty(t, left)
 	})
+}
+
+// shortFile has lost its end.
+type shortFile struct {
+	vfs.File
+	size int64
+}
+
+func (f shortFile) ReadAt(p []byte, off int64) (int, error) {
+	return io.NewSectionReader(f.File, 0, f.size).ReadAt(p, off)
+}
+
+func TestAScratchFileCutShortIsNotTheEndOfTheItems(t *testing.T) {
+	for size := range int64(20) {
+		s := New(vfs.NewMem(), "scratch", 100)
+		for i := range uint64(20) {
+			require.NoError(t, s.Add(Item{[]byte("key"), i}))
+		}
+		s.file = shortFile{s.file, size}
+		err := s.Each(func(Item) error { return nil })
+		require.Error(t, err)
+		require.NotErrorIs(t, err, io.EOF)
+	}
 }

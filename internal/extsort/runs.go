@@ -40,23 +40,31 @@ func (s *Sorter) writeRun(source func(write func(Item) error) error) (err error)
 
 type runReader struct {
 	in   *bufio.Reader
+	run  *io.LimitedReader // what in has yet to read
 	item Item
 }
 
 func (r *runReader) advance() (more bool, err error) {
 	if r.item.Value, err = binary.ReadUvarint(r.in); errors.Is(err, io.EOF) {
+		if r.run.N > 0 {
+			return false, errScratchChanged()
+		}
 		return false, nil
 	} else if err != nil {
 		return false, err
 	}
 	size, err := binary.ReadUvarint(r.in)
-	if err != nil || size > math.MaxInt32 {
-		return false, errors.Join(errcode.IO.About("a sort's scratch file has changed"), err)
+	if err == nil && size <= math.MaxInt32 {
+		r.item.Key = slices.Grow(r.item.Key[:0], int(size))[:size]
+		_, err = io.ReadFull(r.in, r.item.Key)
 	}
-	r.item.Key = slices.Grow(r.item.Key[:0], int(size))[:size]
-	_, err = io.ReadFull(r.in, r.item.Key)
+	if size > math.MaxInt32 || errors.Is(err, io.EOF) { // which callers would take for a good end
+		return false, errScratchChanged()
+	}
 	return err == nil, err
 }
+
+func errScratchChanged() error { return errcode.IO.About("a sort's scratch file has changed") }
 
 func (s *Sorter) merge(runs []run, visit func(Item) error) error {
 	var readers []*runReader // the one with the least item is last
@@ -69,7 +77,8 @@ func (s *Sorter) merge(runs []run, visit func(Item) error) error {
 		return err
 	}
 	for _, r := range runs {
-		if err := requeue(&runReader{in: bufio.NewReaderSize(io.NewSectionReader(s.file, r.start, r.size), runBuffer)}); err != nil {
+		unread := &io.LimitedReader{R: io.NewSectionReader(s.file, r.start, r.size), N: r.size}
+		if err := requeue(&runReader{in: bufio.NewReaderSize(unread, runBuffer), run: unread}); err != nil {
 			return err
 		}
 	}
