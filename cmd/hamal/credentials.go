@@ -136,3 +136,18 @@ func writePrivate(path string, data []byte) error {
 	}
 	return files.SyncDir(filepath.Dir(path))
 }
+
+// copyCredentials carries the files that serve keeps into a backup, or out of one.
+// Without them, nobody would know a restored store's generated password.
+func copyCredentials(from, to string) error {
+	for _, name := range []string{clientFile, keyFile, certificateFile} {
+		data, err := os.ReadFile(filepath.Join(from, name))
+		if err == nil {
+			err = writePrivate(filepath.Join(to, name), data)
+		}
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	return nil
+}

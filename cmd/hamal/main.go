@@ -4,22 +4,15 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
+	"os/signal"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
-
-	"github.com/hamaldb/hamal/engine"
-)
-
-// The exit codes.
-const (
-	exitFailure  = 1
-	exitUsage    = 2
-	exitInUse    = 3
-	exitBadStore = 4
 )
 
 func newRootCommand() *cobra.Command {
@@ -44,6 +37,10 @@ Exit codes: 0 success, 1 failure, 2 wrong usage, 3 the store is open elsewhere,
 	root.AddCommand(
 		newServeCommand(),
 		newSQLCommand(),
+		newCheckCommand(),
+		newBackupCommand(),
+		newRestoreCommand(),
+		newInspectCommand(),
 		newVersionCommand(),
 	)
 	return root
@@ -59,7 +56,7 @@ func main() {
 	}
 	if cmd, err := root.ExecuteC(); err != nil {
 		message := strings.ReplaceAll(err.Error(), "\n", "; ")
-		if !started {
+		if !started || errors.As(err, new(usageError)) {
 			fmt.Fprintf(os.Stderr, "hamal: %s (see '%s --help')\n", message, cmd.CommandPath())
 			os.Exit(exitUsage)
 		}
@@ -68,12 +65,9 @@ func main() {
 	}
 }
 
-func exitCode(err error) int {
-	switch {
-	case errors.Is(err, engine.ErrInUse):
-		return exitInUse
-	case errors.Is(err, engine.ErrDamaged), errors.Is(err, engine.ErrNotAStore), errors.Is(err, engine.ErrFormat):
-		return exitBadStore
-	}
-	return exitFailure
+// untilSignal returns a context that SIGINT or SIGTERM ends. A second signal kills.
+func untilSignal(cmd *cobra.Command) (context.Context, context.CancelFunc) {
+	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop)
+	return ctx, stop
 }

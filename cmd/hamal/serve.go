@@ -3,16 +3,14 @@ package main
 import (
 	"errors"
 	"fmt"
-	"os"
-	"os/signal"
 	"strconv"
 	"strings"
-	"syscall"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/sirupsen/logrus"
 	"github.com/spf13/cobra"
 
+	"github.com/hamaldb/hamal/cmd/hamal/internal/admin"
 	"github.com/hamaldb/hamal/cmd/hamal/internal/watch"
 	"github.com/hamaldb/hamal/gms"
 )
@@ -58,7 +56,7 @@ SIGINT or SIGTERM rolls back open transactions and stops the server.`,
 }
 
 func (f *serveFlags) serve(cmd *cobra.Command) (err error) {
-	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := untilSignal(cmd)
 	defer stop()
 
 	// Listening comes first, so that a busy port leaves no new store behind.
@@ -97,6 +95,11 @@ func (f *serveFlags) serve(cmd *cobra.Command) (err error) {
 	if err := ensureRoot(store, f.dir); err != nil {
 		return err
 	}
+	if stopAdmin, err := admin.Serve(f.dir, store.Storage(), logrus.StandardLogger()); err == nil {
+		defer stopAdmin()
+	} else {
+		logrus.WithError(err).Warn("hamal backup cannot reach this server")
+	}
 	for _, l := range listeners {
 		if _, err := store.Serve(l, o); err != nil {
 			return err
@@ -108,7 +111,6 @@ func (f *serveFlags) serve(cmd *cobra.Command) (err error) {
 	fmt.Fprintf(cmd.OutOrStdout(), "Hamal is ready. Connect with:\n\n    %s\n\n", connectCommand(f.dir, listeners[0].Addr()))
 
 	<-ctx.Done()
-	stop() // a second signal kills
 	logrus.Info("stopping")
 	return nil
 }

@@ -3,15 +3,17 @@ package main
 import (
 	"errors"
 	"fmt"
-	"math"
+	"maps"
 	"os"
 	"slices"
 	"strings"
 
 	"github.com/BurntSushi/toml"
-	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 // applySettings fills the flags that were not given from the environment, and
@@ -39,24 +41,24 @@ func applySettings(cmd *cobra.Command) error {
 
 // applyFile passes over the settings of other commands, so that one file serves all.
 func applyFile(cmd *cobra.Command, path string) error {
-	var settings map[string]any
-	if _, err := toml.DecodeFile(path, &settings); err != nil {
+	text, err := os.ReadFile(path)
+	if err != nil {
 		return err
 	}
-	for name, setting := range settings {
-		f := cmd.Flags().Lookup(name)
-		if f == nil && !slices.ContainsFunc(cmd.Root().Commands(), func(c *cobra.Command) bool { return c.Flag(name) != nil }) {
+	// Windows editors and PowerShell save UTF-16, and mark it.
+	if text, _, err = transform.Bytes(unicode.BOMOverride(encoding.Nop.NewDecoder()), text); err != nil {
+		return err
+	}
+	var settings map[string]any
+	if err := toml.Unmarshal(text, &settings); err != nil {
+		return err
+	}
+	for _, name := range slices.Sorted(maps.Keys(settings)) {
+		if name == "config" || name == "help" || !anyHasFlag(cmd.Root(), name) {
 			return fmt.Errorf("unknown setting %q", name)
 		}
-		if f == nil || f.Changed {
-			continue
-		}
-		values, several := setting.([]any)
-		if !several {
-			values = []any{setting}
-		}
-		for _, value := range values {
-			if err := cmd.Flags().Set(name, fmt.Sprint(value)); err != nil {
+		if f := cmd.Flags().Lookup(name); f != nil && !f.Changed {
+			if err := applySetting(cmd.Flags(), f, settings[name]); err != nil {
 				return err
 			}
 		}
@@ -64,42 +66,24 @@ func applyFile(cmd *cobra.Command, path string) error {
 	return nil
 }
 
-// A size is a flag's number of bytes.
-type size int64
+func anyHasFlag(cmd *cobra.Command, name string) bool {
+	return cmd.Flag(name) != nil || slices.ContainsFunc(cmd.Commands(), func(c *cobra.Command) bool { return anyHasFlag(c, name) })
+}
 
-func (s *size) Type() string   { return "size" }
-func (s *size) String() string { return strings.ReplaceAll(humanize.IBytes(uint64(*s)), " ", "") }
-
-func (s *size) Set(text string) error {
-	n, err := humanize.ParseBytes(text)
-	if err != nil || n == 0 || n > math.MaxInt64 {
-		return errors.New("want a size, such as 256MiB")
+func applySetting(flags *pflag.FlagSet, f *pflag.Flag, setting any) error {
+	values, several := setting.([]any)
+	if _, repeats := f.Value.(pflag.SliceValue); !several || !repeats {
+		values = []any{setting}
 	}
-	*s = size(n)
-	return nil
-}
-
-// A choice is a flag with a few possible values.
-type choice struct {
-	value   string
-	options []string
-}
-
-// addChoice adds a flag whose default is the first of its options.
-func addChoice(cmd *cobra.Command, name, usage string, options ...string) *choice {
-	c := &choice{options[0], options}
-	cmd.Flags().Var(c, name, usage)
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(options, cobra.ShellCompDirectiveNoFileComp)))
-	return c
-}
-
-func (c *choice) Type() string   { return strings.Join(c.options, "|") }
-func (c *choice) String() string { return c.value }
-
-func (c *choice) Set(text string) error {
-	if !slices.Contains(c.options, text) {
-		return errors.New("want one of " + strings.Join(c.options, ", "))
+	for _, value := range values {
+		switch value.(type) {
+		case string, int64, bool:
+		default:
+			return fmt.Errorf("%s: want a quoted string, a whole number, true or false", f.Name)
+		}
+		if err := flags.Set(f.Name, fmt.Sprint(value)); err != nil {
+			return err
+		}
 	}
-	c.value = text
 	return nil
 }

@@ -2,13 +2,17 @@ package main
 
 import (
 	"errors"
-	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
 
 	vitesslog "github.com/dolthub/vitess/go/vt/log"
 	"github.com/sirupsen/logrus"
 	"github.com/spf13/cobra"
 
+	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/gms"
+	"github.com/hamaldb/hamal/internal/layout"
 )
 
 // storeFlags are those of every command that opens a store.
@@ -19,16 +23,30 @@ type storeFlags struct {
 	options             gms.Options
 }
 
-func addStoreFlags(cmd *cobra.Command) *storeFlags {
+// addUpkeepFlags adds those that every such command has.
+func addUpkeepFlags(cmd *cobra.Command) *storeFlags {
 	f := &storeFlags{pool: 256 << 20}
-	flags := cmd.Flags()
-	flags.StringVar(&f.dir, "data", "", "the store's `directory` (required)")
-	cobra.CheckErr(errors.Join(cmd.MarkFlagRequired("data"), cmd.MarkFlagDirname("data")))
-	flags.Var(&f.pool, "buffer-pool", "memory for pages")
-	flags.BoolVar(&f.options.Storage.RelaxedDurability, "relaxed-durability", false,
-		"sync the log once a second, not at each commit; a crash may lose that second")
+	addDirectory(cmd.PersistentFlags(), &f.dir, "data", "the store's `directory` (required)")
+	cobra.CheckErr(cmd.MarkPersistentFlagRequired("data"))
+	cmd.PersistentFlags().Var(&f.pool, "buffer-pool", "memory for pages")
 	f.logLevel = addChoice(cmd, "log-level", "the least severe messages to log", "info", "debug", "warn", "error")
 	f.logFormat = addChoice(cmd, "log-format", "how to write the log, which goes to standard error", "text", "json")
+	return f
+}
+
+// addStoreFlags also adds those of the commands that run SQL.
+func addStoreFlags(cmd *cobra.Command) *storeFlags {
+	f := addUpkeepFlags(cmd)
+	flags, o := cmd.Flags(), &f.options.Storage
+	flags.BoolVar(&o.RelaxedDurability, "relaxed-durability", false,
+		"sync the log once a second, not at each commit; a crash may lose that second")
+	flags.StringArrayVar(&o.LogMirrors, "log-mirror", nil,
+		"keep a copy of the log in this `directory`; may be given twice, and is remembered until set to off")
+	cobra.CheckErr(cmd.MarkFlagDirname("log-mirror"))
+	addDirectory(flags, &o.LogArchive, "log-archive",
+		"archive the log in this `directory`, for restoring to a point in time; remembered until set to off")
+	flags.Var((*size)(&o.LogFileSize), "log-file-size", "the size of one log file, in a new store (default 16MiB)")
+	flags.Var((*size)(&o.SnapshotLogLimit), "snapshot-log-limit", "the most log that a snapshot may hold back (default 16GiB)")
 	return f
 }
 
@@ -47,15 +65,24 @@ func (f *storeFlags) logger() *logrus.Logger {
 	return log
 }
 
-// open opens the store, creating it if need be.
+func (f *storeFlags) storage() engine.Options {
+	o := f.options.Storage
+	o.BufferPool, o.Logger = int64(f.pool), f.logger()
+	return o
+}
+
+// open opens the store for SQL, creating it if need be.
 func (f *storeFlags) open() (*gms.Store, error) {
-	if f.dir == "" {
-		return nil, errors.New("--data is empty")
-	}
-	f.options.Storage.BufferPool, f.options.Storage.Logger = int64(f.pool), f.logger()
+	f.options.Storage = f.storage()
 	store, err := gms.Open(f.dir, f.options)
-	if err != nil {
-		return nil, fmt.Errorf("cannot open %s: %w", f.dir, err)
+	return store, cannot("open "+f.dir, err)
+}
+
+// openExisting opens the engine alone, which runs no events and reads no catalog.
+func (f *storeFlags) openExisting() (*engine.Store, error) {
+	if _, err := os.Stat(filepath.Join(f.dir, layout.Format)); errors.Is(err, fs.ErrNotExist) {
+		return nil, cannot("open "+f.dir, engine.ErrNotAStore.About("it has no "+layout.Format+" file"))
 	}
-	return store, nil
+	store, err := engine.Open(f.dir, f.storage())
+	return store, cannot("open "+f.dir, err)
 }
