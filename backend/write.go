@@ -197,10 +197,21 @@ func (w *writer) moveEntry(ctx context.Context, x *Index, at engine.Location, nu
 	if err := w.supersede(x, oldKey, at); err != nil || bytes.Equal(oldKey.Bytes, key.Bytes) {
 		return err
 	}
-	if err := x.tree.Delete(w.tx.tx, oldKey.Bytes, at); err != nil {
+	if err := w.removeEntry(x, oldKey.Bytes, at); err != nil {
 		return err
 	}
+	if !x.IsUnique() {
+		return x.tree.InsertLater(w.tx.tx, key.Bytes, at)
+	}
 	return w.addEntry(x, key, at, engine.Share)
+}
+
+// removeEntry lets engine.Tx.InBulk put off what no check of uniqueness needs.
+func (w *writer) removeEntry(x *Index, key []byte, at engine.Location) error {
+	if x.IsUnique() {
+		return x.tree.Delete(w.tx.tx, key, at)
+	}
+	return x.tree.DeleteLater(w.tx.tx, key, at)
 }
 
 // Delete removes a row from a table and its indexes. If it fails, the caller
@@ -224,7 +235,7 @@ func (tx *Tx) Delete(ctx context.Context, t *Table, r Record) error {
 			return err
 		}
 		w.key = key.Bytes
-		if err := x.tree.Delete(tx.tx, key.Bytes, r.at); err != nil {
+		if err := w.removeEntry(x, key.Bytes, r.at); err != nil {
 			return err
 		}
 		if err := w.supersede(x, key, r.at); err != nil {

@@ -29,6 +29,7 @@ type Tx struct {
 	refuseUnseen bool
 	lastWritten  rowID // a row that it is known to have locked exclusively
 	superseded   superseded
+	postponed    postponed
 }
 
 // Begin starts a transaction. That costs almost nothing until it reads or writes.

@@ -80,7 +80,7 @@ func (u *update) run(r *Runner) error {
 }
 
 func (r *Runner) scanToChange(v visitor) error {
-	err := r.scan(v)
+	err := r.tx.Engine().InBulk(r.ctx, func() error { return r.scan(v) })
 	if err == nil && r.ctx.WarningCount() > 0 {
 		return ErrDeclined
 	}
