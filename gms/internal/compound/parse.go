@@ -7,9 +7,11 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/hamaldb/hamal/gms/internal/dialect"
+	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
 
 // maxNesting is how deep statements may lie within others.
@@ -99,10 +101,14 @@ func (p *parser) tree(text string, refer func(*variable) ast.Expr) ast.Statement
 		affected = ddl.OptSelect
 	}
 	dialect.Walk(affected, func(node any) {
-		if column, ok := node.(*ast.AliasedExpr); ok {
-			if name, ok := column.Expr.(*ast.ColName); ok && p.variableAt(name) != nil {
-				column.InputExpression = name.Name.String() // its heading
+		switch n := node.(type) {
+		case *ast.AliasedExpr:
+			if name, ok := n.Expr.(*ast.ColName); ok && p.variableAt(name) != nil {
+				n.InputExpression = name.Name.String() // its heading
 			}
+		case *ast.Limit:
+			p.vetLimit(n.Rowcount)
+			p.vetLimit(n.Offset)
 		}
 	})
 	dialect.ReplaceColumns(affected, func(column *ast.ColName) ast.Expr {
@@ -112,6 +118,14 @@ func (p *parser) tree(text string, refer func(*variable) ast.Expr) ast.Statement
 		return column
 	})
 	return tree
+}
+
+func (p *parser) vetLimit(e ast.Expr) {
+	if name, ok := e.(*ast.ColName); ok {
+		if v := p.scope.variable(name.Name.String()); v != nil && !types.IsInteger(v.typ) {
+			p.fail(sqlerr.ErrLimitType.New(v.name, v.typ))
+		}
+	}
 }
 
 func (p *parser) variableAt(column *ast.ColName) *variable {

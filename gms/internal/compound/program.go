@@ -81,7 +81,7 @@ type Outcome struct {
 	Value      any     // of a function
 	Parameters []Value // as they ended
 	Results    []Result
-	Last       types.OkResult // of the last statement that counts rows
+	Last       types.OkResult // of the last statement that gave no rows
 }
 
 // Nested is what the rows of a CALL have, so that its results can become the caller's.

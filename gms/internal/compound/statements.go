@@ -114,7 +114,7 @@ func (p *parser) plainStatement() step {
 	case *ast.Call:
 		p.passByReference(n)
 	case *ast.Load, *ast.Use, *ast.LockTables, *ast.UnlockTables:
-		p.fail(sqlerr.Number(1314).OfKind(sql.ErrSyntaxError, q.text, "'%.40s' is not allowed in stored procedures"))
+		p.fail(sqlerr.Number(1314).New("'%.40s' is not allowed in stored procedures", q.text))
 	}
 	if !p.inFunction() && p.program.Firing == 0 {
 		return q.execute

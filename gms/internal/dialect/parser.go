@@ -79,6 +79,7 @@ func parse(ctx context.Context, query string, multi bool, o ast.ParserOptions) (
 	} else {
 		r.restoreHeadings(tree)
 	}
+	markConversion(tree, written, o)
 	return tree, trimEnd(written), end, nil
 }
 

@@ -14,6 +14,38 @@ func equalsAny(e *editor) bool {
 	return e.from > 0 && !strings.Contains("<>!", e.text[e.from-1:e.from])
 }
 
+// wholeQuery drops the parentheses around a query that has at most a locking clause after them.
+func wholeQuery(e *editor) bool {
+	return e.dropGroup() && (e.Peek().EndsStatement() || e.Peek().IsAny("FOR", "LOCK"))
+}
+
+// wholeDecimal rounds what is cast to a DECIMAL with no digits after the point, as GMS does not.
+func wholeDecimal(e *editor) bool {
+	if ahead := e.Scanner; ahead.Accept("ROUND", "(") {
+		if ahead.CloseGroup(); ahead.Peek().Is("AS") {
+			return false
+		}
+	}
+	var as Token
+	var after Scanner
+	e.eachOuter(func(t Token) {
+		if t.Is("AS") {
+			as, after = t, e.Scanner
+		}
+	})
+	if !after.AcceptAny("DECIMAL", "DEC") {
+		return false
+	}
+	if after.Accept("(") {
+		if after.Next(); after.Accept(",") && after.Next().Text != "0" {
+			return false
+		}
+	}
+	e.replace(e.from, e.from, "ROUND(")
+	e.replace(as.Pos, as.Pos, ")")
+	return true
+}
+
 // substring turns SUBSTRING(a FROM b FOR c) into SUBSTRING(a, b, c).
 func substring(e *editor) bool {
 	found := false
@@ -43,15 +75,22 @@ func lockBeforeInto(e *editor) bool {
 	return e.Peek().EndsStatement()
 }
 
-// showDatabasesLike asks information_schema instead.
-func showDatabasesLike(e *editor) bool {
-	pattern := e.Next()
-	if pattern.Kind != String {
-		return false
+// showIndexWhere asks information_schema instead, since GMS drops the condition.
+func showIndexWhere(e *editor) bool {
+	database, table, ok := e.QualifiedName()
+	if e.AcceptAny("FROM", "IN") {
+		database = e.Next().Value()
 	}
-	e.replace(e.from, e.pos, "SELECT schema_name AS "+QuoteName("Database ("+pattern.Value()+")")+
-		" FROM information_schema.schemata WHERE schema_name LIKE "+pattern.Text+" ORDER BY 1")
-	return true
+	schema := "DATABASE()"
+	if database != "" {
+		schema = QuoteString(database)
+	}
+	e.replace(e.from, e.pos, "SELECT * FROM (SELECT table_name `Table`, non_unique `Non_unique`, index_name `Key_name`,"+
+		" seq_in_index `Seq_in_index`, column_name `Column_name`, NULL `Collation`, cardinality `Cardinality`,"+
+		" NULLIF(sub_part, 0) `Sub_part`, packed `Packed`, nullable `Null`, index_type `Index_type`, `comment` `Comment`,"+
+		" index_comment `Index_comment`, is_visible `Visible`, expression `Expression` FROM information_schema.statistics"+
+		" WHERE table_schema = "+schema+" AND table_name = "+QuoteString(table)+") `indexes`")
+	return ok && e.Peek().Is("WHERE")
 }
 
 // describeColumn turns DESCRIBE t c into SHOW COLUMNS FROM t LIKE 'c'.

@@ -40,6 +40,8 @@ var rules = compile([]rule{
 	{pattern: "AS [ INT|INTEGER ] )", to: "SIGNED"},
 	{pattern: "AS [ VARCHAR ] (", to: "CHAR"},
 	{pattern: "AS [ DEC ] (|)", to: "DECIMAL"},
+	{pattern: "CAST ( [ ]", edit: wholeDecimal},
+	{pattern: "HAVING [ ]", edit: havingColumns},
 	{pattern: "BOTH|LEADING|TRAILING [ ] FROM", to: "' '"},
 	{pattern: "[ = ANY|SOME ] ( SELECT|WITH", edit: equalsAny},
 	{pattern: "[ ! = ALL ] ( SELECT|WITH", to: "NOT IN"},
@@ -50,7 +52,7 @@ var rules = compile([]rule{
 	{pattern: "[ INTO ]", edit: lockBeforeInto},
 	{pattern: "DELETE [ ] FROM", edit: aliasedDelete},
 	{in: statementStart, pattern: "[ DO ] !END|ELSE|WHEN|.|:", edit: do},
-	{in: outerStart, pattern: "[ ( ] SELECT|WITH|(", edit: wholeGroup},
+	{in: outerStart, pattern: "[ ( ] SELECT|WITH|(", edit: wholeQuery},
 
 	// Synonyms in other statements.
 	{pattern: "LOCK|UNLOCK [ TABLE ]", to: "TABLES"},
@@ -61,7 +63,9 @@ var rules = compile([]rule{
 	{pattern: "SHOW [ LOCAL ] VARIABLES|STATUS", to: "SESSION"},
 	{pattern: "SHOW FULL? COLUMNS|FIELDS [ IN ]", to: "FROM"},
 	{pattern: "SHOW [ FULL ] TRIGGERS"},
-	{pattern: "[ SHOW DATABASES|SCHEMAS LIKE ]", edit: showDatabasesLike},
+	{pattern: "SHOW [ SCHEMAS ]", to: "DATABASES"},
+	{pattern: "SHOW DATABASES [ LIKE ]", to: "WHERE `Database` LIKE"},
+	{in: outerStart, pattern: "[ SHOW INDEX|INDEXES|KEYS FROM|IN ]", edit: showIndexWhere},
 	{in: outerStart, pattern: "[ DESC|DESCRIBE ]", edit: describeColumn},
 	{pattern: "LOCK TABLES [ ]", edit: lockAliases},
 	{in: outerStart, pattern: "[ SET PASSWORD FOR ]", edit: setPassword},

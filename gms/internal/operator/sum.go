@@ -1,10 +1,14 @@
 package operator
 
 import (
+	"slices"
+
 	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
+	"github.com/dolthub/go-mysql-server/sql/hash"
+	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/hamaldb/hamal/backend"
 )
@@ -17,6 +21,9 @@ func isColumn(e sql.Expression) bool {
 func newBuffer(ctx *sql.Context, a sql.Aggregation) (sql.AggregationBuffer, error) {
 	if s, ok := a.(*aggregation.Sum); ok && isColumn(s.Child) {
 		return &sum{column: s.Child}, nil
+	}
+	if c, ok := a.(*aggregation.CountDistinct); ok && slices.ContainsFunc(c.Children(), func(e sql.Expression) bool { return e.Resolved() && types.IsTextOnly(e.Type(ctx)) }) {
+		return &distinctCount{c.Children(), hash.ExprsToSchema(ctx, c.Children()...), map[uint64]struct{}{}}, nil
 	}
 	return a.NewBuffer(ctx)
 }

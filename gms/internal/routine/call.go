@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	builtin "github.com/dolthub/go-mysql-server/sql/expression/function"
 
+	"github.com/hamaldb/hamal/gms/internal/clock"
 	"github.com/hamaldb/hamal/gms/internal/dialect"
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
@@ -16,7 +17,8 @@ var builtins = sync.OnceValue(builtin.NewRegistry)
 
 func isBuiltin(ctx *sql.Context, name string) bool {
 	_, found := builtins().Function(ctx, "", strings.ToLower(name))
-	return found
+	_, added := clock.Function(name)
+	return found || added
 }
 
 // Lookup finds a stored function, for a sql.FunctionProvider. A name with no

@@ -51,7 +51,7 @@ func definitionIn(body ast.SQLNode) *definition {
 func AdmitProcedure(ctx *sql.Context, tree ast.Statement) (sql.RowIter, error) {
 	create, ok := tree.(*ast.DDL)
 	if !ok || create.ProcedureSpec == nil {
-		return nil, compound.Nesting("PROCEDURE")
+		return nil, sqlerr.ErrNestedRoutine.New(kindProcedure)
 	}
 	d := definitionIn(create.ProcedureSpec.Body)
 	l, err := openLibrary(ctx, d.database)

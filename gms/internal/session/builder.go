@@ -6,7 +6,9 @@ import (
 
 	"github.com/hamaldb/hamal/gms/internal/datafile"
 	"github.com/hamaldb/hamal/gms/internal/describe"
+	"github.com/hamaldb/hamal/gms/internal/dialect"
 	"github.com/hamaldb/hamal/gms/internal/locking"
+	"github.com/hamaldb/hamal/gms/internal/numeric"
 	"github.com/hamaldb/hamal/gms/internal/operator"
 	"github.com/hamaldb/hamal/gms/internal/routine"
 	"github.com/hamaldb/hamal/gms/internal/schema"
@@ -32,8 +34,16 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		}
 		return datafile.Write(ctx, into, source)
 	}
+	if guarded := numeric.Guard(ctx, n); guarded != nil {
+		return b.engine.analyzer.ExecBuilder.Build(ctx, guarded, row)
+	}
 	switch n := n.(type) {
 	case *plan.Filter:
+		if scan, err := locking.ByKeys(ctx, n, row, s.scanLock()); err != nil {
+			return nil, err
+		} else if scan != nil {
+			return b.engine.analyzer.ExecBuilder.Build(ctx, scan, row)
+		}
 		if !locksGaps(s.level()) {
 			if scan := locking.WithFilter(ctx, n, s.frame.readLock); scan != nil {
 				return b.engine.analyzer.ExecBuilder.Build(ctx, scan, row)
@@ -61,6 +71,10 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		}
 	case *plan.Kill:
 		return s.kill(ctx, n)
+	case *plan.AlterTableCollation:
+		if dialect.Converts(s.frame.tree) {
+			return schema.ConvertTable(ctx, n)
+		}
 	case *plan.ShowTableStatus:
 		return schema.TableStatus(ctx, b.engine.catalog, n)
 	case *plan.ShowStatus:

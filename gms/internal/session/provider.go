@@ -7,6 +7,7 @@ import (
 
 	"github.com/hamaldb/hamal/gms/internal/bounded"
 	"github.com/hamaldb/hamal/gms/internal/clock"
+	"github.com/hamaldb/hamal/gms/internal/numeric"
 	"github.com/hamaldb/hamal/gms/internal/routine"
 	"github.com/hamaldb/hamal/gms/internal/schema"
 )
@@ -26,6 +27,9 @@ func (p *provider) Function(ctx *sql.Context, database, name string) (sql.Functi
 		return p.engine.accounts.LoadFile(), true
 	}
 	if f, ok := clock.Function(name); ok {
+		return f, true
+	}
+	if f, ok := numeric.Function(name); ok {
 		return f, true
 	}
 	return bounded.Function(name)

@@ -2,8 +2,15 @@ package sqlerr
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/planbuilder"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	kinds "gopkg.in/src-d/go-errors.v1"
+)
+
+// GMS's words for errors that it gives no kind.
+var (
+	ErrNestedRoutine = kinds.NewKind("can't create a %s from within another stored routine")
+	ErrLimitType     = kinds.NewKind("the variable '%s' has a non-integer based type: %s")
 )
 
 // numberOfKind numbers the errors that GMS would send as 1105, "unknown error".
@@ -51,6 +58,7 @@ func numberOfKind(err error) (Number, bool) {
 		{sql.ErrMoreThanOneRow, 1172},
 		{sql.ErrUnknownSystemVariable, 1193},
 		{sql.ErrColumnNumberDoesNotMatch, 1222},
+		{planbuilder.ErrUnionSchemasDifferentLength, 1222},
 		{sql.ErrSystemVariableSessionOnly, 1228},
 		{sql.ErrSystemVariableGlobalOnly, 1229},
 		{sql.ErrInvalidSystemVariableValue, 1231},
@@ -61,10 +69,13 @@ func numberOfKind(err error) (Number, bool) {
 		{sql.ErrUnknownPreparedStatement, 1243},
 		{sql.ErrCollationInvalidForCharSet, 1253},
 		{sql.ErrValueOutOfRange, 1264},
+		{types.ErrConvertToDecimalLimit, 1264},
 		{sql.ErrConvertingToSet, 1265},
 		{sql.ErrInvalidSetValue, 1265},
 		{types.ErrConvertingToEnum, 1265},
 		{types.ErrDataTruncatedForColumn, 1265},
+		{types.ErrDataTruncatedForColumnAtRow, 1265},
+		{types.ErrBadCharsetString, 1366},
 		{sql.ErrCollationIllegalMix, 1267},
 		{sql.ErrCollationUnknown, 1273},
 		{sql.ErrInvalidIndexName, 1280},
@@ -73,6 +84,7 @@ func numberOfKind(err error) (Number, bool) {
 		{types.ErrConvertingToTime, 1292},
 		{sql.ErrUnsupportedPreparedStatement, 1295},
 		{sql.ErrInvalidTimeZone, 1298},
+		{ErrNestedRoutine, 1303},
 		{sql.ErrStoredProcedureAlreadyExists, 1304},
 		{sql.ErrStoredProcedureDoesNotExist, 1305},
 		{sql.ErrFunctionNotFound, 1305},
@@ -111,6 +123,7 @@ func numberOfKind(err error) (Number, bool) {
 		{sql.ErrUnknownEvent, 1539},
 		{sql.ErrForeignKeyDropIndex, 1553},
 		{sql.ErrInvalidArgumentNumber, 1582},
+		{ErrLimitType, 1691},
 		{sql.ErrTruncateReferencedFromForeignKey, 1701},
 		{sql.ErrForeignKeyMissingReferenceIndex, 1822},
 		{sql.ErrForeignKeyDuplicateName, 1826},
