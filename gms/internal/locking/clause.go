@@ -47,7 +47,7 @@ func ApplyClauses(n sql.Node, flags *sql.QueryFlags) (found bool) {
 		found = ApplyClauses(input, flags) || found
 	}
 	if flags.SubqueryIsSet() {
-		eachSubquery(n, func(n sql.Node) { found = ApplyClauses(n, flags) || found })
+		eachSubquery(n, func(s *plan.Subquery) { found = ApplyClauses(s.Query, flags) || found })
 	}
 	return found
 }

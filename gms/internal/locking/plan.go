@@ -21,19 +21,19 @@ func inputs(n sql.Node) []sql.Node {
 	return n.Children()
 }
 
-// eachSubquery visits the plans of the subqueries in n's own expressions.
-func eachSubquery(n sql.Node, visit func(sql.Node)) {
+// eachSubquery visits the subqueries in n's own expressions.
+func eachSubquery(n sql.Node, visit func(*plan.Subquery)) {
 	if n, ok := n.(sql.Expressioner); ok {
 		eachSubqueryOf(n.Expressions(), visit)
 	}
 }
 
-func eachSubqueryOf(expressions []sql.Expression, visit func(sql.Node)) {
+func eachSubqueryOf(expressions []sql.Expression, visit func(*plan.Subquery)) {
 	for _, e := range expressions {
 		switch e := e.(type) {
 		case nil:
 		case *plan.Subquery:
-			visit(e.Query)
+			visit(e)
 		default:
 			eachSubqueryOf(e.Children(), visit)
 		}

@@ -50,7 +50,7 @@ func (p place) inner() place { return place{inView: p.inView} }
 
 func (f *finder) visit(n sql.Node, p place) {
 	if f.subqueries {
-		eachSubquery(n, func(n sql.Node) { f.visit(n, p.inner()) })
+		eachSubquery(n, func(s *plan.Subquery) { f.visit(s.Query, p.inner()) })
 	}
 	if p.updating {
 		compareExactly(f.ctx, n)

@@ -141,7 +141,10 @@ func orderOf(ctx *sql.Context, e expression.Comparer) (left, right sql.Expressio
 		return left, right, orderDecimals
 	case types.IsTextOnly(l) && types.IsTextOnly(r):
 		if !types.TypesEqual(l, r) {
-			collation, _ := sql.GetCoercibility(ctx, e)
+			// The comparison's own coercibility is that of its result, a number.
+			lCollation, lRank := sql.GetCoercibility(ctx, left)
+			rCollation, rRank := sql.GetCoercibility(ctx, right)
+			collation, _ := sql.ResolveCoercibility(lCollation, lRank, rCollation, rRank)
 			l = types.CreateLongText(collation)
 		}
 		return left, right, orderStrings(l)

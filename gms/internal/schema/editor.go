@@ -86,6 +86,7 @@ func (e *editor) Update(ctx *sql.Context, old, row sql.Row) error {
 
 func (e *editor) Delete(ctx *sql.Context, old sql.Row) error {
 	return e.change(ctx, old, nil, func(tx *backend.Tx, r backend.Record) error {
+		ctx.Session.(Session).CountDeleted(e.table.shape.stored)
 		return tx.Delete(ctx, e.table.shape.stored, r)
 	})
 }

@@ -26,6 +26,8 @@ type Session interface {
 	Defining() bool
 	// CountAffected adds to the number of rows that it reports.
 	CountAffected(rows int)
+	// CountDeleted notes that a row of a table has been deleted.
+	CountDeleted(from *backend.Table)
 }
 
 func sessionOf(ctx *sql.Context) (Session, error) {

@@ -183,6 +183,9 @@ func (r *run) runDirect(c *compiled, shape *cache.Shape, out direct.Output) (res
 	if err = runner.Bind(r.ctx, c.plan, direct.Call{Arguments: shape.Arguments, Rows: shape.Rows}); err == nil {
 		err = r.admit(c.plan.Uses())
 	}
+	if err != nil && s.locked != nil {
+		return result, direct.ErrDeclined // which table of a join is refused depends on the plan
+	}
 	// Once the tables are locked, nothing that the plan rests on can change.
 	if err == nil && s.engine.catalog.Version() == c.version {
 		result, err = runner.Run(s.Tx(), out)

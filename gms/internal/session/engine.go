@@ -90,7 +90,6 @@ func NewEngine(catalog *backend.Catalog, o Options) (*Engine, error) {
 func (e *shared) Build(b *analyzer.Builder) *Engine {
 	a := b.AddOverrides(sql.EngineOverrides{Builder: sql.BuilderOverrides{Parser: parser{}}}).Build()
 	built := &Engine{e, a}
-	a.Coster = locking.Coster{Coster: a.Coster, Locks: plansLocks}
 	a.Runner = routineRunner{}
 	a.ExecBuilder.Runner = routineRunner{}
 	a.ExecBuilder.PriorityBuilder = builder{built}
@@ -98,17 +97,13 @@ func (e *shared) Build(b *analyzer.Builder) *Engine {
 	a.Catalog.AuthHandler = accounts.Guard(a.Catalog.AuthHandler)
 	a.Catalog.InfoSchema = routine.WithFunctions(schema.WithSizes(e.monitor.InformationSchema(), e.catalog))
 	a.Catalog.StatsProvider = e.statistics
-	a.Coster = joincost.New()
+	a.Coster = locking.Coster{Coster: joincost.New(), Locks: func(ctx *sql.Context) bool { return aimOf(ctx) != speed }}
+	locking.AllowNesting(a, func(ctx *sql.Context) bool { return aimOf(ctx) == fewLocksNested })
 
 	ctx := sql.NewEmptyContext()
 	a.Catalog.RegisterFunction(ctx, function.GetLockingFuncs(ctx, e.userLocks)...)
 	a.Catalog.RegisterFunction(ctx, sql.FunctionN{Name: "version", Fn: function.NewVersion("")})
 	return built
-}
-
-func plansLocks(ctx *sql.Context) bool {
-	s, ok := ctx.Session.(*Session)
-	return ok && s.plansLocks
 }
 
 // Analyzer returns GMS's analyzer, and through it GMS's catalog.

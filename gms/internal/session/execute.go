@@ -67,7 +67,7 @@ func (r *run) execute(stream bool) (*Rows, error) {
 	err := r.begin()
 	var rows *Rows
 	for err == nil {
-		if rows, err = r.attempt(stream); !isStale(err) {
+		if rows, err = r.attemptInSteps(stream); !isStale(err) {
 			break
 		}
 		// A table was altered between binding and locking. Its lock is kept, so
@@ -122,9 +122,9 @@ func (r *run) attempt(stream bool) (rows *Rows, err error) {
 		return rows, err
 	}
 	err = rows.fill(r.ctx, stream)
-	if more := r.session.frame.affected; more > 0 && len(rows.ready) == 1 && types.IsOkResult(rows.ready[0]) {
+	if f := &r.session.frame; (f.affected > 0 || f.deleted != nil) && len(rows.ready) == 1 && types.IsOkResult(rows.ready[0]) {
 		ok := types.GetOkResult(rows.ready[0])
-		ok.RowsAffected += uint64(more)
+		ok.RowsAffected = f.recount(ok.RowsAffected)
 		rows.ready[0][0] = ok
 		r.ctx.GetLastQueryInfo().RowCount.Store(int64(ok.RowsAffected))
 	}
@@ -161,7 +161,9 @@ func (r *run) open() (*Rows, error) {
 		s.frame.readLock = r.outer.readLock // a subquery in a routine's expression locks as the routine's caller does
 	}
 	if _, copies := n.(*plan.TableCopier); copies || st.class == classSelect || st.class == classSet || st.class == classWrite {
-		if err := r.admit(locking.Uses(r.ctx, n, flags)); err != nil {
+		uses := locking.Uses(r.ctx, n, flags)
+		s.frame.watchDeletes(uses)
+		if err := r.admit(uses); err != nil {
 			return nil, err
 		}
 		// A trigger or a foreign key may have been added. Now that the tables

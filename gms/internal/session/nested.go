@@ -4,8 +4,10 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/gms/internal/control"
+	"github.com/hamaldb/hamal/gms/internal/locking"
 )
 
 // A frame is what scans and editors need to know of the innermost running
@@ -17,7 +19,8 @@ type frame struct {
 	upsert    bool
 	defining  bool
 	inTrigger bool
-	affected  int // rows, beyond those that GMS counts
+	affected  int                       // rows, beyond those that GMS counts
+	deleted   map[*backend.Table]uint64 // rows, for each target of a DELETE of several tables
 	tree      ast.Statement
 }
 
@@ -35,6 +38,38 @@ func (s *Session) Defining() bool { return s.frame.defining }
 
 // CountAffected implements schema.Session.
 func (s *Session) CountAffected(rows int) { s.frame.affected += rows }
+
+// CountDeleted implements schema.Session.
+func (s *Session) CountDeleted(from *backend.Table) {
+	if _, isTarget := s.frame.deleted[from]; isTarget {
+		s.frame.deleted[from]++
+	}
+}
+
+// watchDeletes has the rows of a DELETE of several tables counted. GMS counts
+// the rows of its join instead.
+func (f *frame) watchDeletes(uses []locking.Use) {
+	if n, ok := f.tree.(*ast.Delete); !ok || len(n.Targets) == 0 {
+		return
+	}
+	f.deleted = map[*backend.Table]uint64{}
+	for _, u := range uses {
+		if u.Write {
+			f.deleted[u.Table] = 0
+		}
+	}
+}
+
+// recount corrects GMS's count of the rows that the statement has changed.
+func (f *frame) recount(counted uint64) uint64 {
+	if f.deleted != nil {
+		counted = 0
+	}
+	for _, rows := range f.deleted {
+		counted += rows
+	}
+	return counted + uint64(f.affected)
+}
 
 // enter makes f the current frame, and returns the one that was.
 func (s *Session) enter(f frame) frame {

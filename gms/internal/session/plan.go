@@ -11,9 +11,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
-	"github.com/hamaldb/hamal/engine"
-	"github.com/hamaldb/hamal/gms/internal/control"
 	"github.com/hamaldb/hamal/gms/internal/locking"
+	"github.com/hamaldb/hamal/gms/internal/operator"
 	"github.com/hamaldb/hamal/gms/internal/schema"
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
@@ -83,7 +82,8 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 	}
 
 	earlier := len(s.Warnings())
-	n, flags, err := b.BindOnly(r.statement.tree, r.statement.text, nil)
+	tree, _ := splitFunctional(r.statement.tree)
+	n, flags, err := b.BindOnly(tree, r.statement.text, nil)
 	if drop, ok := r.statement.tree.(*ast.DDL); ok && drop.Action == ast.DropStr && len(drop.FromTables) > 0 && sql.ErrTableNotFound.Is(err) {
 		_, name, _ := strings.Cut(err.Error(), ": ")
 		return nil, nil, sql.ErrUnknownTable.New(name) // MySQL's number is another for DROP
@@ -103,7 +103,8 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 	}
 	r.hasClauses = locking.ApplyClauses(n, flags)
 	schema.OfferVectorIndexes(n)
-	locking.KeepRanges(r.ctx, n, flags)
+	operator.CollateLiterals(r.ctx, n)
+	locking.AvoidShortcuts(r.ctx, n, flags)
 	return n, flags, nil
 }
 
@@ -137,25 +138,16 @@ func (r *run) analyze(n sql.Node, flags *sql.QueryFlags) (sql.Node, error) {
 		s.UnprepareQuery(n.Name)
 		s.ReleaseStatement()
 		return n, nil
+	case *plan.CreateTable:
+		if copiesFunctional(n) {
+			return n, nil
+		}
 	case *plan.CreateDB:
 		if n.Collation == sql.Collation_Unspecified {
 			n.Collation, _ = sql.ParseCollation("", s.text("collation_server"), false) // checked when it was set
 		}
 	}
-	defer func(outer bool) { s.plansLocks = outer }(s.plansLocks)
-	s.plansLocks = r.locksRows()
-	return s.engine.analyzer.Analyze(r.ctx, n, nil, flags)
-}
-
-// locksRows reports whether any of the bound statement's scans will lock.
-func (r *run) locksRows() bool {
-	s := r.session
-	level := s.level()
-	switch r.statement.tree.(type) {
-	case *ast.Update, *ast.Delete:
-		return true
-	}
-	return r.hasClauses || r.isFormula || r.statement.readLock(level) != engine.NoLock || level == control.Serializable
+	return r.optimize(n, flags)
 }
 
 // prepare is the PREPARE statement. Binding has already checked its text.

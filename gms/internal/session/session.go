@@ -48,11 +48,11 @@ type Session struct {
 	released bool                   // COMMIT RELEASE: the connection is to end
 
 	// Of the running statement.
-	ctx        context.Context
-	frame      frame
-	doom       error // a failure that ends the transaction, whatever handler caught it
-	rows       *Rows // if it is still being read
-	plansLocks bool  // it is being planned, and will lock rows
+	ctx   context.Context
+	frame frame
+	doom  error // a failure that ends the transaction, whatever handler caught it
+	rows  *Rows // if it is still being read
+	aim   aim   // while it is being planned
 
 	mu       sync.Mutex // guards what other sessions use
 	activity monitor.Activity

@@ -1,27 +1,34 @@
 package locking
 
 import (
+	"math"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+	"github.com/dolthub/go-mysql-server/sql/types"
 )
 
-// KeepRanges steers a bound plan off those shortcuts of GMS's analyzer that
+// AvoidShortcuts steers a bound plan off those shortcuts of GMS's analyzer that
 // lose an index. A scan that should have been of a range locks the whole table.
-func KeepRanges(ctx *sql.Context, n sql.Node, flags *sql.QueryFlags) {
+func AvoidShortcuts(ctx *sql.Context, n sql.Node, flags *sql.QueryFlags) {
 	switch n := n.(type) {
 	case *plan.Update:
 		n.HasSingleRel = n.HasSingleRel && !needsRewriting(ctx, n.Child)
 	case *plan.DeleteFrom:
 		n.RefsSingleRel = n.RefsSingleRel && !needsRewriting(ctx, n.Child)
+		if _, filtered := n.Child.(*plan.Filter); filtered && !n.RefsSingleRel && !n.HasExplicitTargets() {
+			// If the WHERE is simplified away, GMS must not make a TRUNCATE of what is left.
+			n.Child = plan.NewLimit(expression.NewLiteral(int64(math.MaxInt64), types.Int64), n.Child)
+		}
 	case *plan.SetOp:
 		// With no subquery about, a union's plain arms are not planned at all.
 		flags.Set(sql.QFlagRelSubquery)
 		return
 	}
 	for _, input := range inputs(n) {
-		KeepRanges(ctx, input, flags)
+		AvoidShortcuts(ctx, input, flags)
 	}
 }
 
