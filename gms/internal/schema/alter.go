@@ -58,20 +58,6 @@ func (t *Table) ModifyDefaultCollation(ctx *sql.Context, collation sql.Collation
 	})
 }
 
-// ModifyStoredCollation implements sql.CollationAlterableTable. It gives the
-// collation to every column that is not binary.
-func (t *Table) ModifyStoredCollation(ctx *sql.Context, collation sql.CollationID) error {
-	return t.rebuild(ctx, func(d *backend.Definition) (err error) {
-		d.Collation = collation.Name()
-		for i := 0; i < len(d.Columns) && err == nil; i++ {
-			if c, ok := d.Columns[i].Type.SQL.(sql.TypeWithCollation); ok && c.Collation() != sql.Collation_binary {
-				d.Columns[i].Type.SQL, err = c.WithNewCollation(collation)
-			}
-		}
-		return err
-	})
-}
-
 // GetChecks implements sql.CheckTable.
 func (t *Table) GetChecks(ctx *sql.Context) (checks []sql.CheckDefinition, _ error) {
 	for _, c := range t.stored(ctx).Definition().Checks {

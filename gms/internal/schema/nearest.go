@@ -14,6 +14,9 @@ import (
 // GMS hands a table the whole of an ORDER BY and a LIMIT, and forgets any WHERE
 // between them, and DESC. So no other statement may see that it could.
 func OfferVectorIndexes(n sql.Node) {
+	if explain, ok := n.(*plan.DescribeQuery); ok {
+		n = explain.Query()
+	}
 	limit, ok := n.(*plan.Limit)
 	if !ok || limit.CalcFoundRows {
 		return
