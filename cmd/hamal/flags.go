@@ -25,8 +25,8 @@ func (s *size) String() string {
 }
 
 func (s *size) Set(text string) error {
-	n, err := humanize.ParseBytes(text)
-	if err != nil || n == 0 || n > math.MaxInt64 {
+	n, err := humanize.ParseBytes(text) // which would read 1,5GiB as 15
+	if err != nil || n == 0 || n > math.MaxInt64 || strings.Contains(text, ",") {
 		return errors.New("want a size, such as 256MiB")
 	}
 	*s = size(n)

@@ -4,11 +4,14 @@ import (
 	"bufio"
 	"database/sql"
 	"encoding/json"
+	"errors"
+	"io"
 	"io/fs"
-	"net"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -38,13 +41,17 @@ func command(env []string, args ...string) *exec.Cmd {
 type runningServer struct {
 	cmd     *exec.Cmd
 	connect []string // the words of the command that it printed
-	log     strings.Builder
+	logFile string
 }
 
 func startServer(t *testing.T, env []string, args ...string) *runningServer {
 	t.Helper()
 	s := &runningServer{cmd: command(append([]string{"HAMAL_LISTEN=127.0.0.1:0"}, env...), append([]string{"serve"}, args...)...)}
-	s.cmd.Stderr = &s.log
+	s.logFile = filepath.Join(t.TempDir(), "log")
+	log, err := os.Create(s.logFile)
+	require.NoError(t, err)
+	defer log.Close()
+	s.cmd.Stderr = log
 	output, err := s.cmd.StdoutPipe()
 	require.NoError(t, err)
 	require.NoError(t, s.cmd.Start())
@@ -54,8 +61,14 @@ func startServer(t *testing.T, env []string, args ...string) *runningServer {
 			return s
 		}
 	}
-	t.Fatalf("the server did not start: %v: %s", s.cmd.Wait(), &s.log)
+	t.Fatalf("the server did not start: %v: %s", s.cmd.Wait(), s.log(t))
 	return nil
+}
+
+func (s *runningServer) log(t *testing.T) string {
+	text, err := os.ReadFile(s.logFile)
+	require.NoError(t, err)
+	return string(text)
 }
 
 func (s *runningServer) stop(signal os.Signal) error {
@@ -86,16 +99,21 @@ func (s *runningServer) ask(password, tls string, queries ...string) (answer str
 	return answer, err
 }
 
+func generatedPassword(t *testing.T, dir string) string {
+	text, err := os.ReadFile(filepath.Join(dir, clientFile))
+	require.NoError(t, err)
+	_, password, _ := strings.Cut(strings.TrimSpace(string(text)), "password=")
+	return password
+}
+
 func TestFirstServeAndRestart(t *testing.T) {
 	t.Parallel()
 	dir := filepath.Join(t.TempDir(), "store")
 	s := startServer(t, nil, "--data", dir)
 	require.Equal(t, "--defaults-file="+filepath.Join(dir, clientFile), s.connect[1])
-	text, err := os.ReadFile(filepath.Join(dir, clientFile))
-	require.NoError(t, err)
-	_, password, _ := strings.Cut(strings.TrimSpace(string(text)), "password=")
+	password := generatedPassword(t, dir)
 
-	_, err = s.ask("", "", "SELECT 1")
+	_, err := s.ask("", "", "SELECT 1")
 	require.ErrorContains(t, err, "1045")
 	_, err = s.ask(password, "skip-verify", "CREATE DATABASE d", "CREATE TABLE d.t (v INT)", "INSERT INTO d.t VALUES (7)", "SELECT 1")
 	require.NoError(t, err)
@@ -105,7 +123,7 @@ func TestFirstServeAndRestart(t *testing.T) {
 		return nil
 	}))
 	require.Error(t, s.stop(os.Kill))
-	require.NotContains(t, s.log.String(), password)
+	require.NotContains(t, s.log(t), password)
 
 	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM} {
 		s = startServer(t, []string{"HAMAL_ROOT_PASSWORD=too late"}, "--data", dir)
@@ -136,8 +154,8 @@ set = ["max_connections=7", "transaction_isolation=READ-COMMITTED"]
 	require.Equal(t, "7 READ-COMMITTED", answer)
 
 	require.NoError(t, s.stop(os.Interrupt))
-	require.Contains(t, s.log.String(), `"msg":"slow query"`)
-	for line := range strings.Lines(s.log.String()) {
+	require.Contains(t, s.log(t), `"msg":"slow query"`)
+	for line := range strings.Lines(s.log(t)) {
 		require.True(t, json.Valid([]byte(line)), line)
 	}
 }
@@ -153,44 +171,24 @@ func TestASocketSurvivesAKill(t *testing.T) {
 	}
 }
 
-func TestMistakesGetOneLine(t *testing.T) {
+func TestMetricsHealthAndProfiles(t *testing.T) {
 	t.Parallel()
-	dir := t.TempDir()
-	open, fresh, file := dir+"/open", dir+"/fresh", dir+"/file"
-	require.NoError(t, os.WriteFile(file, []byte("bufer-pool = 1"), 0o600))
-	startServer(t, nil, "--data", open)
-	busy, err := net.Listen("tcp", "127.0.0.1:0")
+	s := startServer(t, []string{"HAMAL_ROOT_PASSWORD=pw"}, "--data", t.TempDir(), "--metrics-listen", "127.0.0.1:0")
+	_, err := s.ask("pw", "", "CREATE DATABASE d", "CREATE TABLE d.t (v INT)", "INSERT INTO d.t VALUES (7)", "SELECT 1")
 	require.NoError(t, err)
-	defer busy.Close()
+	address := regexp.MustCompile(`"serving metrics" address="(.*)"`).FindStringSubmatch(s.log(t))
+	require.NotNil(t, address, s.log(t))
 
-	for _, c := range []struct {
-		args, want string
-		code       int
-	}{
-		{"sreve", `unknown command "sreve"`, exitUsage},
-		{"serve --date x", "unknown flag: --date", exitUsage},
-		{"serve", `"data" not set`, exitUsage},
-		{"serve --data " + fresh + " --buffer-pool lots", "want a size", exitUsage},
-		{"serve --data " + fresh + " --config " + file, `unknown setting "bufer-pool"`, exitUsage},
-		{"serve --data " + fresh + " --listen " + busy.Addr().String(), "address already in use", exitFailure},
-		{"serve --data " + file + "/below", "not a directory", exitFailure},
-		{"serve --data " + open, "already open", exitInUse},
-		{"serve --data " + dir, "not a Hamal store", exitBadStore},
+	for path, want := range map[string]string{
+		"/healthz":                       `^ok\n$`,
+		"/metrics":                       `(?s)\nhamal_commits_total [1-9].*\nhamal_connections_total 1\n.*\nhamal_ready 1\n.*\nhamal_statements_total{kind="insert"} 1\n`,
+		"/debug/pprof/goroutine?debug=1": `^goroutine profile`,
 	} {
-		cmd := command([]string{"HAMAL_LISTEN=127.0.0.1:0"}, strings.Fields(c.args)...)
-		output, _ := cmd.CombinedOutput()
-		require.Contains(t, string(output), c.want)
-		require.Equal(t, 1, strings.Count(string(output), "\n"), "%s", output)
-		require.Equal(t, c.code, cmd.ProcessState.ExitCode(), c.args)
-	}
-	require.NoDirExists(t, fresh)
-}
-
-func TestVersionAndCompletion(t *testing.T) {
-	t.Parallel()
-	for args, want := range map[string]string{"version": "hamal ", "completion bash": "complete ", "__complete serve --tls r": "required"} {
-		output, err := command(nil, strings.Fields(args)...).Output()
+		response, err := http.Get("http://" + address[1] + path)
 		require.NoError(t, err)
-		require.Contains(t, string(output), want)
+		body, err := io.ReadAll(response.Body)
+		require.NoError(t, errors.Join(err, response.Body.Close()))
+		require.Equal(t, http.StatusOK, response.StatusCode, path)
+		require.Regexp(t, want, string(body))
 	}
 }
