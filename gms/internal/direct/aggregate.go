@@ -13,8 +13,8 @@ const (
 	stock     function = iota // GMS works it out
 	countRows                 // COUNT(*)
 	countValues
-	countDistinct // of integers
-	sumFloat      // of integers, which GMS adds as floats
+	countDistinct
+	sumFloat // of integers, which GMS adds as floats
 	sumDecimal
 	smallest
 	greatest
@@ -45,7 +45,8 @@ func (c *compiler) aggregate(e sql.Aggregation) *aggregate {
 		when(constant && literal.Value() != nil, countRows)
 		when(a.column != nil, countValues)
 	case *aggregation.CountDistinct:
-		when(plain && a.column.isInteger(), countDistinct)
+		require(plain)
+		a.function = countDistinct
 	case *aggregation.Sum:
 		when(plain && a.column.family == signed, sumFloat)
 		when(plain && a.column.family == decimal && a.column.typ().(sql.DecimalType).Precision() <= maxDigits, sumDecimal)
@@ -71,7 +72,7 @@ type accumulator struct {
 	steps   int64
 	carried *apd.BigInt // steps that did not fit
 	best    []byte
-	seen    map[int64]struct{}
+	seen    map[string]struct{}
 	buffer  sql.AggregationBuffer
 }
 
@@ -89,9 +90,12 @@ func (a *aggregate) add(r *Runner, sum *accumulator) error {
 	switch sum.count++; a.function {
 	case countDistinct:
 		if sum.seen == nil {
-			sum.seen = map[int64]struct{}{}
+			sum.seen = map[string]struct{}{}
 		}
-		sum.seen[a.column.form.Integer(field)] = struct{}{}
+		r.identity = a.column.form.AppendIdentity(r.identity[:0], field)
+		if _, seen := sum.seen[string(r.identity)]; !seen {
+			sum.seen[string(r.identity)] = struct{}{}
+		}
 	case sumFloat:
 		sum.float += float64(a.column.form.Integer(field))
 	case sumDecimal:

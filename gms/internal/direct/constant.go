@@ -66,6 +66,10 @@ func argumentOf(v any, meets *column) protocol.Argument {
 		return protocol.Argument{Kind: protocol.Signed, Bits: uint64(v)}
 	case uint64:
 		return protocol.Argument{Kind: protocol.Unsigned, Bits: v}
+	case string:
+		if meets.family == text {
+			return protocol.Argument{Kind: protocol.String, Bytes: []byte(v)}
+		}
 	case *apd.Decimal:
 		return protocol.Argument{Kind: protocol.Decimal, Bytes: v.Append(nil, 'f')}
 	case time.Time:

@@ -40,8 +40,7 @@ func isPure(e sql.Expression) bool {
 	case sql.Aggregation:
 		return false
 	case sql.FunctionExpression:
-		return strings.Contains(fmt.Sprintf("%T", e), "*function.") &&
-			strings.Contains(pureFunctions, " "+strings.ToLower(e.FunctionName())+" ")
+		return strings.Contains(pureFunctions, " "+strings.ToLower(e.FunctionName())+" ")
 	}
 	return false
 }

@@ -24,6 +24,8 @@ func Build(ctx *sql.Context, others sql.NodeExecBuilder, n sql.Node, outer sql.R
 	switch n := n.(type) {
 	case *plan.Distinct:
 		return b.distinct(n)
+	case *plan.Limit:
+		return b.extreme(n)
 	case *plan.GroupBy:
 		return b.groupBy(n)
 	case *plan.Filter:

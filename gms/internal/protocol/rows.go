@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
@@ -102,6 +103,16 @@ func (c *Conn) writeValue(ctx *sql.Context, f Format, col *column, value any) (b
 			c.out = appendString(c.out, v.Bytes())
 			return true, nil
 		}
+	case float64:
+		if f == Text && col.wireType == sqltypes.Float64 {
+			c.writeFloat(v, -1)
+			return true, nil
+		}
+	case float32:
+		if f == Text && col.wireType == sqltypes.Float32 {
+			c.writeFloat(float64(v), floatDigits)
+			return true, nil
+		}
 	case int32:
 		if col.wireType == sqltypes.Int32 {
 			c.writeInteger(f, col.wireType, int64(v))
@@ -141,6 +152,22 @@ func (c *Conn) writeInteger(f Format, t query.Type, n int64) {
 		c.out = strconv.AppendInt(c.out, n, 10)
 	}
 	c.out[at] = byte(len(c.out) - at - 1)
+}
+
+// floatDigits is how many MySQL shows of a FLOAT.
+const floatDigits = 6
+
+// writeFloat spells a number as MySQL does, with an exponent only if it is
+// very large or very small. With digits at -1, it has as many as it needs.
+func (c *Conn) writeFloat(v float64, digits int) {
+	if digits > 0 {
+		v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64) // which it has just written
+	}
+	if size := math.Abs(v); size == 0 || size >= 1e-15 && size < 1e15 {
+		c.out = appendString(c.out, strconv.AppendFloat(c.scratch[:0], v, 'f', -1, 64))
+		return
+	}
+	c.out = appendString(c.out, strings.Replace(strconv.FormatFloat(v, 'e', -1, 64), "e+", "e", 1))
 }
 
 func appendInteger(dst []byte, t query.Type, bits uint64) []byte {

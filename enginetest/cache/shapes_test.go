@@ -1,0 +1,99 @@
+package cache
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func newShop(t *testing.T) twins {
+	_, app := newTwins(t)
+	app.must(
+		`CREATE TABLE users (id BIGINT AUTO_INCREMENT PRIMARY KEY, email VARCHAR(40) NOT NULL UNIQUE, team INT, score DECIMAL(8,2) DEFAULT 0,
+			active BOOL DEFAULT TRUE, doc JSON, KEY (team, score))`,
+		`CREATE TABLE items (owner BIGINT, line INT, label VARCHAR(20), amount DECIMAL(6,2), PRIMARY KEY (owner, line), FOREIGN KEY (owner) REFERENCES users (id))`,
+		`CREATE TABLE visits (id INT PRIMARY KEY, n INT, seen DATETIME DEFAULT NOW() ON UPDATE NOW())`,
+		`INSERT INTO users (email, team, score) VALUES ('a@x', 1, 1.5), ('b@x', 1, 2.5), ('c@x', 2, -1), ('d@x', NULL, 0)`,
+		`INSERT INTO items VALUES (1, 1, 'pen', 1.25), (1, 2, 'Pen', 3), (2, 1, 'ink', 7.5)`)
+	return app
+}
+
+func TestTheCacheRunsWhatApplicationsSend(t *testing.T) {
+	app := newShop(t)
+	for _, c := range []struct {
+		text string
+		args []any
+	}{
+		{"SELECT * FROM users WHERE id = ?", []any{2}},
+		{"SELECT `users`.`id`, `users`.`email` FROM `users` WHERE `users`.`email` = ? ORDER BY `users`.`id` LIMIT ?", []any{"B@X", 1}},
+		{"SELECT 1 AS a FROM users WHERE id = ? AND active = TRUE LIMIT 1", []any{"3"}},
+		{"SELECT email FROM users WHERE id BETWEEN ? AND ? ORDER BY email DESC", []any{1.0, 3}},
+		{"SELECT id FROM users WHERE team = ? AND score >= ? - 1 ORDER BY score DESC LIMIT 1 FOR UPDATE SKIP LOCKED", []any{1, 2}},
+		{"SELECT id, UPPER(email) FROM users WHERE id IN (?, ?, ?) AND email LIKE ?", []any{3, 1, 3, "%@x"}},
+		{"SELECT DISTINCT label FROM items WHERE owner = ? ORDER BY label", []any{1}},
+		{"SELECT COUNT(*), SUM(amount), AVG(amount), MIN(label) FROM items WHERE owner = ?", []any{1}},
+		{"SELECT MAX(id) FROM users", []any{}},
+		{"SELECT owner, SUM(amount) FROM items WHERE (owner, line) IN ((?, ?), (?, ?)) GROUP BY owner", []any{2, 1, 1, 2}},
+		{"SELECT email, label FROM users, items WHERE id = ? AND owner = id AND line = ? FOR UPDATE", []any{1, 2}},
+		{"SELECT COUNT(DISTINCT (team)) FROM items JOIN users ON id = owner WHERE owner < ? AND score > ?", []any{5, 0}},
+		{"INSERT INTO users (id, email, doc) VALUES (?, CONCAT('new', ?), ?)", []any{0, "@x", `{"a": 1}`}},
+		{"INSERT INTO items VALUES (?, ?, ?, ?), (?, ?, ?, ?)", []any{3, 1, nil, 1.005, 3, -2, "it's", -4}},
+		{"INSERT INTO visits (id) VALUES (?)", []any{1}},
+		{"UPDATE visits SET n = COALESCE(n, 0) + 1 WHERE id = ?", []any{1}},
+		{"UPDATE users SET score = score + ?, team = ? WHERE team = ?", []any{0.25, 3, 1}},
+		{"DELETE FROM items WHERE owner = ? ORDER BY line DESC LIMIT 1", []any{1}},
+	} {
+		for _, run := range []func() string{
+			func() string { return app.do(c.text, c.args...) },
+			func() string { return app.do(inline(c.text, c.args)) },
+		} {
+			app.must("BEGIN")
+			before := app.cached.hits()
+			assert.NotContains(t, run(), "Error", c.text)
+			assert.Equal(t, before+1, app.cached.hits(), c.text)
+			app.must("ROLLBACK")
+		}
+	}
+}
+
+// The paths would agree on these if both were wrong, as the stock front end is.
+func TestBothPathsAnswerAsMySQLDoes(t *testing.T) {
+	app := newShop(t)
+	app.must("CREATE TABLE notes (body TEXT, raw VARBINARY(4))", "INSERT INTO notes VALUES ('É', x'ff00')", "SET NAMES utf8mb4 COLLATE utf8mb4_bin")
+	for query, want := range map[string]string{
+		"SELECT DISTINCT label FROM items":                                                  `"pen" "ink"`,
+		"SELECT line FROM items WHERE label IN ('longer than the column is', 'PEN')":        `"1" "2"`,
+		"SELECT body FROM notes WHERE 'e' = body AND raw = '\xff\\0'":                       `"É"`,
+		"SELECT MAX(id) FROM visits":                                                        `NULL`,
+		"SELECT COALESCE(MIN(id), 7) FROM users WHERE id > 9":                               `"7"`,
+		"SELECT (SELECT COALESCE(MAX(id), 0) FROM visits) + line FROM items WHERE line > 1": `"2"`,
+		"SELECT 1e10, 1e15, 1e-7, CAST(1234567 AS FLOAT) FROM notes":                        `"1e+10" "1e+15" "1e-07" "1.23457e+06"`,
+	} {
+		_, rows, _ := strings.Cut(app.do(query), "\n")
+		assert.Equal(t, want, strings.Join(strings.Fields(rows), " "), query)
+	}
+}
+
+func TestARevokedPrivilegeEndsACachedPlan(t *testing.T) {
+	root, app := newTwins(t)
+	app.must("CREATE TABLE t (id INT PRIMARY KEY)", "INSERT INTO t VALUES (1)")
+	const query = "SELECT id FROM t WHERE id = ?"
+	require.Contains(t, app.do(query, 1), `"1"`)
+	root.must("REVOKE SELECT ON d.* FROM app")
+	require.Contains(t, root.do(query, 1), `"1"`)
+	require.Contains(t, app.do(query, 1), "denied")
+}
+
+func TestALimitedSortOfManyRows(t *testing.T) {
+	_, app := newTwins(t)
+	rows := make([]string, 5000)
+	for i := range rows {
+		rows[i] = fmt.Sprintf("(%d, %d, 'w%d')", i, i*7919%101, i%13)
+	}
+	app.must("CREATE TABLE t (id INT PRIMARY KEY, k INT, w VARCHAR(9))", "INSERT INTO t VALUES "+strings.Join(rows, ","),
+		"SELECT * FROM t ORDER BY k DESC, w LIMIT 70 OFFSET 5", "SELECT w FROM t ORDER BY k + id % 3, id LIMIT 3")
+	require.Equal(t, 3, app.cached.hits())
+}

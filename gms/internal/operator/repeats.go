@@ -1,0 +1,42 @@
+package operator
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/hash"
+	"github.com/dolthub/go-mysql-server/sql/iters"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
+)
+
+// distinct compares strings by their collations. GMS's compares their bytes.
+func (b builder) distinct(n *plan.Distinct) (sql.RowIter, error) {
+	if len(n.DistinctOn()) > 0 {
+		return nil, nil
+	}
+	rows, err := b.others.Build(b.ctx, n.Child, b.outer)
+	if err != nil {
+		return nil, err
+	}
+	return iters.NewDistinctIter(b.ctx, rows, collated(n.Child.Schema(b.ctx))), nil
+}
+
+// collated hashes rows that end with these columns. An outer query's may come first.
+type collated sql.Schema
+
+func (c collated) HashOf(ctx *sql.Context, row sql.Row) (uint64, error) {
+	row = slices.Clone(row)
+	for i, column := range c {
+		at := len(row) - len(c) + i
+		if at < 0 || !types.IsTextOnly(column.Type) {
+			continue
+		}
+		var weights bytes.Buffer
+		if text, ok := row[at].(string); ok && column.Type.(sql.StringType).Collation().WriteWeightString(&weights, text) == nil {
+			row[at] = weights.Bytes()
+		}
+	}
+	return hash.HashOf(ctx, nil, row)
+}
