@@ -80,11 +80,14 @@ func (t *Tx) logRollback() error {
 
 // undo takes back, newest first, the records after an LSN.
 func (t *Tx) undo(until wal.LSN) error {
-	var buf []byte
+	log := t.m.cfg.Log.Rewind(t.first)
 	for t.undoNext > until {
 		at := t.undoNext
-		var err error
-		if t.undoing, err = t.m.readRecord(at, &buf); err != nil {
+		raw, err := log.Read(at)
+		if err == nil {
+			t.undoing, err = decodeRecord(raw.Payload)
+		}
+		if err != nil {
 			return err
 		}
 		t.m.cfg.Events.Record(trace.Undo, uint64(t.id), uint64(at))

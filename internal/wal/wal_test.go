@@ -76,14 +76,20 @@ func TestRecordsAreReadForwardsAndBackwardsFromRingAndFiles(t *testing.T) {
 	require.Equal(t, want, payloads(t, l))
 
 	var buf []byte
+	rewinder := l.Rewind(firstLSN)
 	for i := len(want) - 1; i >= 0; i-- {
 		r, err := l.Read(at, &buf)
 		require.NoError(t, err)
 		require.Equal(t, want[i], r.Payload)
+		again, err := rewinder.Read(at)
+		require.NoError(t, err)
+		require.Equal(t, r, again)
 		at = r.Prev
 	}
 	require.Zero(t, at)
 	_, err := l.Read(firstLSN+1, &buf)
+	require.ErrorIs(t, err, errcode.Damaged)
+	_, err = rewinder.Read(l.End() + 1000)
 	require.ErrorIs(t, err, errcode.Damaged)
 	_, err = l.Append(make([]byte, MaxPayload+1), 0)
 	require.ErrorIs(t, err, errcode.Invalid)
