@@ -10,6 +10,7 @@ import (
 	"github.com/sirupsen/logrus"
 	"github.com/spf13/cobra"
 
+	"github.com/hamaldb/hamal/cmd/hamal/internal/pacing"
 	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/gms"
 	"github.com/hamaldb/hamal/internal/layout"
@@ -68,6 +69,7 @@ func (f *storeFlags) logger() *logrus.Logger {
 func (f *storeFlags) storage() engine.Options {
 	o := f.options.Storage
 	o.BufferPool, o.Logger = int64(f.pool), f.logger()
+	pacing.Exclude(o.BufferPool)
 	return o
 }
 

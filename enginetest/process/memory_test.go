@@ -15,9 +15,10 @@ func TestMemoryStaysWithinThePoolPlus256MiB(t *testing.T) {
 		t.Skip("peak memory is read from Linux's /proc")
 	}
 	t.Parallel()
-	const poolMiB, limitMiB = 32, 32 + 256
-	for _, rows := range testserver.Size([]int{200_000}, []int{1_000_000, 10_000_000}) {
-		t.Run(fmt.Sprint(rows, " rows"), func(t *testing.T) {
+	type size struct{ rows, poolMiB int }
+	for _, size := range testserver.Size([]size{{200_000, 32}}, []size{{1_000_000, 32}, {10_000_000, 32}, {2_000_000, 256}}) {
+		rows, poolMiB, limitMiB := size.rows, size.poolMiB, float64(size.poolMiB+256)
+		t.Run(fmt.Sprintf("%d rows in %d MiB", rows, poolMiB), func(t *testing.T) {
 			s := startHamal(t, "--buffer-pool", fmt.Sprint(poolMiB, "MiB"))
 			c := s.create(t, "large").Within(time.Hour).Connect(t)
 			step := func(name string, work func()) {
@@ -25,7 +26,7 @@ func TestMemoryStaysWithinThePoolPlus256MiB(t *testing.T) {
 				work()
 				peak, err := s.process.PeakMemory()
 				if err != nil || peak >= limitMiB {
-					t.Errorf("want a peak under %d MiB, got %.0f, %v", limitMiB, peak, err)
+					t.Errorf("want a peak under %.0f MiB, got %.0f, %v", limitMiB, peak, err)
 				}
 				t.Logf("%-8s %6.1f s, %6.1f s of CPU, peak so far %.0f MiB", name, time.Since(began).Seconds(), (s.cpuTime(t) - before).Seconds(), peak)
 			}
@@ -48,7 +49,7 @@ func TestMemoryStaysWithinThePoolPlus256MiB(t *testing.T) {
 			step("rollback", func() { c.Must(t, "ROLLBACK") })
 			step("verify", func() {
 				c.Expect(t, "SELECT COUNT(*), CAST(SUM(k) AS SIGNED) FROM t WHERE c <> 'changed'", fmt.Sprintf("(%d,%d)", rows, sum))
-				c.Expect(t, "SELECT COUNT(*) FROM t FORCE INDEX (k) WHERE k > 0", fmt.Sprintf("(%d)", rows))
+				c.Expect(t, "SELECT COUNT(*), CAST(SUM(k) AS SIGNED) FROM t FORCE INDEX (k) WHERE k > 0", fmt.Sprintf("(%d,%d)", rows, sum))
 			})
 		})
 	}
