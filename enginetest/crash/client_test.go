@@ -8,6 +8,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
+	gomysql "github.com/go-sql-driver/mysql"
 
 	"github.com/hamaldb/hamal/gms"
 )
@@ -28,13 +29,29 @@ const (
 )
 
 // A client is one session.
-type client struct{ *gms.Session }
+type client struct{ session }
 
-func connect(store *gms.Store) client { return client{store.Engine().NewSession()} }
+type session interface {
+	// run returns the last statement's rows, as text.
+	run(statements string) ([][]string, error)
+	Close()
+}
 
-// query returns the last statement's rows, as text.
-func (c client) query(statements string) (rows [][]string, _ error) {
-	err := c.Run(context.Background(), statements, func(ctx *sql.Context, _ sql.Schema, result sql.RowIter) error {
+func (c client) query(statements string) ([][]string, error) {
+	rows, err := c.run(statements)
+	if err != nil {
+		return rows, fmt.Errorf("%.200s: %w", statements, err)
+	}
+	return rows, nil
+}
+
+// An embedded session has every statement planned by go-mysql-server.
+type embedded struct{ *gms.Session }
+
+func connect(store *gms.Store) client { return client{embedded{store.Engine().NewSession()}} }
+
+func (e embedded) run(statements string) (rows [][]string, _ error) {
+	err := e.Run(context.Background(), statements, func(ctx *sql.Context, _ sql.Schema, result sql.RowIter) error {
 		for rows = nil; ; {
 			row, err := result.Next(ctx)
 			if errors.Is(err, io.EOF) {
@@ -50,10 +67,7 @@ func (c client) query(statements string) (rows [][]string, _ error) {
 			rows = append(rows, texts)
 		}
 	})
-	if err != nil {
-		return rows, fmt.Errorf("%.200s: %w", statements, err)
-	}
-	return rows, nil
+	return rows, err
 }
 
 func (c client) exec(statements string) error {
@@ -73,6 +87,9 @@ func text(ctx context.Context, value any) (string, error) {
 func number(err error) int {
 	if e, ok := errors.AsType[*mysql.SQLError](err); ok {
 		return e.Num
+	}
+	if e, ok := errors.AsType[*gomysql.MySQLError](err); ok {
+		return int(e.Number)
 	}
 	return 0
 }

@@ -174,9 +174,15 @@ func work(workers []*worker, steps int) error {
 	var running sync.WaitGroup
 	for n, w := range workers {
 		running.Go(func() {
-			defer w.Close()
-			if errs[n] = w.exec("USE db"); errs[n] == nil {
-				errs[n] = w.run(steps)
+			defer func() { w.Close() }()
+			if w.oneIn(2) {
+				errs[n] = w.goRemote()
+			}
+			if errs[n] == nil {
+				errs[n] = w.exec("USE db")
+			}
+			if errs[n] == nil {
+				errs[n] = w.work(steps)
 			}
 		})
 	}

@@ -29,7 +29,16 @@ func (w *worker) become(next state, statement string) error {
 
 func (w *worker) oneIn(n int) bool { return w.random.IntN(n) == 0 }
 
-func (w *worker) run(steps int) error {
+func (w *worker) goRemote() error {
+	remote, err := dial(w.life.store)
+	if err == nil {
+		w.Close()
+		w.client = remote
+	}
+	return err
+}
+
+func (w *worker) work(steps int) error {
 	for range steps {
 		var err error
 		switch n := w.random.IntN(100); {
