@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
 
 	"github.com/hamaldb/hamal/engine"
 )
@@ -40,10 +42,8 @@ func pushInto(ctx *sql.Context, n sql.Node, condition sql.Expression, outer sql.
 	if stored == nil {
 		return nil
 	}
-	// Virtual columns are computed above the scan, where it cannot see them.
-	_, virtual := plan.FindVirtualColumnTable(table)
 	reading := stored.Reading()
-	if virtual || reading.Lock == engine.NoLock && mode == engine.NoLock {
+	if reading.Lock == engine.NoLock && mode == engine.NoLock || needsVirtual(ctx, table, condition) {
 		return nil
 	}
 	reading.Filter = func(row sql.Row) (_ bool, err error) {
@@ -61,4 +61,23 @@ func pushInto(ctx *sql.Context, n sql.Node, condition sql.Expression, outer sql.
 	}
 	setReading(scan, reading)
 	return scan
+}
+
+// needsVirtual reports whether a condition may read a virtual column. Those are
+// computed above the scan, where it cannot see them.
+func needsVirtual(ctx *sql.Context, table sql.Table, condition sql.Expression) bool {
+	if _, has := plan.FindVirtualColumnTable(table); !has {
+		return false
+	}
+	columns := table.Schema(ctx)
+	return transform.InspectExpr(ctx, condition, func(_ *sql.Context, e sql.Expression) bool {
+		switch e := e.(type) {
+		case *plan.Subquery:
+			return true
+		case *expression.GetField:
+			at := columns.IndexOfColName(e.Name())
+			return at >= 0 && columns[at].Virtual
+		}
+		return false
+	})
 }

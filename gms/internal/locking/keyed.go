@@ -50,16 +50,11 @@ func ByKeys(ctx *sql.Context, filter *plan.Filter, outer sql.Row, mode engine.Lo
 		}
 	}
 	k.lookup.Ranges = ranges
-	var scan sql.Node
-	if scan, err = plan.NewStaticIndexedAccessForTableNode(ctx, k.table, k.lookup); err != nil {
-		return nil, err
-	}
-	reading.SemiConsistent = reading.SemiConsistent && walksPrimaryKey(scan)
-	setReading(scan, reading)
-	if len(k.remains) > 0 {
+	scan, err := lookUp(ctx, k.table, k.lookup, reading)
+	if err == nil && len(k.remains) > 0 {
 		scan = plan.NewFilter(ctx, expression.JoinAnd(k.remains...), scan)
 	}
-	return scan, nil
+	return scan, err
 }
 
 func findKeys(ctx *sql.Context, filter *plan.Filter) *keyedScan {

@@ -162,7 +162,7 @@ func (o order) scanWhole(ctx *sql.Context, table *plan.ResolvedTable) sql.Node {
 			return nil
 		}
 		lookup.IsReverse = o.reverse
-		scan, err := plan.NewStaticIndexedAccessForTableNode(ctx, table, lookup)
+		scan, err := lookUp(ctx, table, lookup, stored.Reading())
 		if err != nil {
 			return nil
 		}

@@ -53,6 +53,23 @@ func tableOf(n sql.Node) *schema.Table {
 	return stored
 }
 
+// lookUp returns a scan of the table that n scans, through an index.
+func lookUp(ctx *sql.Context, n sql.TableNode, lookup sql.IndexLookup, r schema.Reading) (sql.Node, error) {
+	if resolved, ok := n.(*plan.ResolvedTable); ok {
+		if virtual, ok := plan.FindVirtualColumnTable(resolved.Table); ok {
+			bare := *resolved // GMS cannot find the index under two wrappers
+			bare.Table, n = virtual, &bare
+		}
+	}
+	scan, err := plan.NewStaticIndexedAccessForTableNode(ctx, n, lookup)
+	if err != nil {
+		return nil, err
+	}
+	r.SemiConsistent = r.SemiConsistent && walksPrimaryKey(scan)
+	setReading(scan, r)
+	return scan, nil
+}
+
 // setReading changes how the scan n reads its table.
 func setReading(n sql.Node, r schema.Reading) {
 	changeTable(n, func(t *schema.Table) *schema.Table { return t.WithReading(r) })

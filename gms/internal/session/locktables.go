@@ -58,6 +58,9 @@ func modeOf(u locking.Use) engine.LockMode {
 
 func (s *Session) acquire(l *lockedTables) error {
 	if slices.ContainsFunc(l.uses, func(u locking.Use) bool { return u.Write }) {
+		if s.next.ReadOnly.Or(s.settings.readOnly) {
+			return sql.ErrReadOnlyTransaction.New()
+		}
 		if s.readLock != nil {
 			return errHoldsReadLock()
 		}

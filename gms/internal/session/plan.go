@@ -13,6 +13,7 @@ import (
 
 	"github.com/hamaldb/hamal/gms/internal/locking"
 	"github.com/hamaldb/hamal/gms/internal/operator"
+	"github.com/hamaldb/hamal/gms/internal/replan"
 	"github.com/hamaldb/hamal/gms/internal/schema"
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
@@ -74,7 +75,7 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 		return plan.NothingImpl, new(sql.QueryFlags), nil
 	}
 	s := r.session
-	b := planbuilder.New(r.ctx, s.engine.analyzer.Catalog, nil)
+	b := planbuilder.New(schema.ForBinding(r.ctx), s.engine.analyzer.Catalog, nil)
 	if len(r.args.trees) > 0 {
 		b.SetBindings(r.args.trees)
 	} else if len(r.args.values) > 0 {
@@ -102,7 +103,9 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 		s.dropWarnings(n, earlier)
 	}
 	r.hasClauses = locking.ApplyClauses(n, flags)
+	n = schema.CompleteLike(r.ctx, s.engine.catalog, tree, n)
 	schema.OfferVectorIndexes(n)
+	replan.Bound(r.ctx, n, flags)
 	operator.CollateLiterals(r.ctx, n)
 	locking.AvoidShortcuts(r.ctx, n, flags)
 	return n, flags, nil

@@ -18,6 +18,15 @@ type provider struct {
 	engine *shared
 }
 
+// Database implements sql.DatabaseProvider. GMS offers the grant tables only once
+// they hold an account, which would leave no way to make the first.
+func (p *provider) Database(ctx *sql.Context, name string) (sql.Database, error) {
+	if grants := p.engine.accounts.MySQLDb; strings.EqualFold(name, grants.Name()) {
+		return grants, nil
+	}
+	return p.Provider.Database(ctx, name)
+}
+
 // Function implements sql.FunctionProvider.
 func (p *provider) Function(ctx *sql.Context, database, name string) (sql.Function, bool) {
 	if stored, ok := routine.Lookup(ctx, database, name); ok {
@@ -31,6 +40,9 @@ func (p *provider) Function(ctx *sql.Context, database, name string) (sql.Functi
 	}
 	if f, ok := numeric.Function(name); ok {
 		return f, true
+	}
+	if strings.EqualFold(name, "get_lock") {
+		return getLockFunction(p.engine.userLocks), true
 	}
 	return bounded.Function(name)
 }

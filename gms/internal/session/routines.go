@@ -49,6 +49,7 @@ func (s *Session) InRoutine(database string, account *sql.Client, atomic bool, b
 	if atomic {
 		last := &s.GetLastQueryInfo().LastInsertId
 		defer last.Store(last.Load())
+		defer s.hideSavepoints()()
 		defer s.enter(s.enter(frame{readLock: s.frame.readLock, inTrigger: true}))
 	}
 	if caller := s.GetCurrentDatabase(); caller != database {

@@ -43,7 +43,7 @@ type savepoint struct {
 }
 
 func (s *Session) savepoint(name string) {
-	if s.txn == nil && s.settings.autocommit {
+	if s.txn == nil && s.settings.autocommit && !s.frame.inTrigger {
 		return // it would end with this statement
 	}
 	t := s.current()
@@ -51,6 +51,20 @@ func (s *Session) savepoint(name string) {
 		t.savepoints = slices.Delete(t.savepoints, i, i+1)
 	}
 	t.savepoints = append(t.savepoints, savepoint{name, s.now()})
+}
+
+// hideSavepoints gives a function or a trigger savepoints of its own. It
+// returns what drops them, and brings back the caller's.
+func (s *Session) hideSavepoints() (restore func()) {
+	var hidden []savepoint
+	if s.txn != nil {
+		hidden, s.txn.savepoints = s.txn.savepoints, nil
+	}
+	return func() {
+		if s.txn != nil {
+			s.txn.savepoints = hidden
+		}
+	}
 }
 
 func (s *Session) findSavepoint(name string) (int, error) {

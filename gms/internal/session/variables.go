@@ -16,6 +16,7 @@ var declareVariables = sync.OnceFunc(func() {
 		variables.InitStatusVariables()
 	}
 	both, session := sql.GetMysqlScope(sql.SystemVariableScope_Both), sql.GetMysqlScope(sql.SystemVariableScope_Session)
+	global := sql.GetMysqlScope(sql.SystemVariableScope_Global)
 	declared := []sql.SystemVariable{
 		&sql.MysqlSystemVariable{
 			Name: "innodb_lock_wait_timeout", Scope: both, Dynamic: true, Default: int64(50),
@@ -36,6 +37,14 @@ var declareVariables = sync.OnceFunc(func() {
 		&sql.MysqlSystemVariable{
 			Name: "in_transaction", Scope: session, Default: int8(0),
 			Type: types.NewSystemBoolType("in_transaction"),
+		},
+		&sql.MysqlSystemVariable{
+			Name: "innodb_deadlock_detect", Scope: global, Default: int8(1),
+			Type: types.NewSystemBoolType("innodb_deadlock_detect"),
+		},
+		&sql.MysqlSystemVariable{
+			Name: "innodb_rollback_on_timeout", Scope: global, Default: int8(0),
+			Type: types.NewSystemBoolType("innodb_rollback_on_timeout"),
 		},
 		// It belongs to the store, so each session is given it.
 		&sql.MysqlSystemVariable{
