@@ -114,6 +114,26 @@ func TestTheOwnerOutlivesRoot(t *testing.T) {
 	require.Equal(t, denied, describe(err))
 }
 
+func TestAStoreWithNoAccountsHidesNothing(t *testing.T) {
+	t.Parallel()
+	store, err := gms.OpenInMemory(gms.Options{})
+	require.NoError(t, err)
+	defer store.Close()
+	s := store.Engine().NewSession()
+	defer s.Close()
+	var rows []sql.Row
+	for _, text := range []string{
+		"CREATE DATABASE d", "USE d", "CREATE TABLE t (id INT)", "CREATE VIEW v AS SELECT * FROM t", "CREATE PROCEDURE p() SELECT 1",
+		"CREATE TRIGGER g BEFORE INSERT ON t FOR EACH ROW SET NEW.id = 1", "CREATE USER ann", "SELECT * FROM information_schema.COLUMN_STATISTICS",
+		`SELECT (SELECT COUNT(*) FROM information_schema.VIEWS), (SELECT COUNT(*) FROM information_schema.TRIGGERS),
+			(SELECT COUNT(*) FROM information_schema.ROUTINES)`,
+	} {
+		rows, err = query(t.Context(), store.Engine(), s, text)
+		require.NoError(t, err, text)
+	}
+	require.Equal(t, []sql.Row{{int64(1), int64(1), int64(1)}}, rows)
+}
+
 func TestAPlainEngineIsRefused(t *testing.T) {
 	f := servePlain(t)
 	s := f.store.Engine().NewSession()

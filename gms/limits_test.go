@@ -112,8 +112,23 @@ func TestMaxExecutionTime(t *testing.T) {
 	const exceeded = "error 3024 HY000"
 	c.expect("SELECT SLEEP(600) FROM t", exceeded)
 	c.expect("SELECT SUM(a.id*b.id*c.id*e.id*f.id*g.id*h.id*i.id*j.id*k.id*l.id) FROM t a, t b, t c, t e, t f, t g, t h, t i, t j, t k, t l", exceeded)
-	c.must("SET max_execution_time = 0", "COMMIT")
+	c.must("SET max_execution_time = 0", "COMMIT", "BEGIN", "UPDATE t SET id = 10 WHERE id = 9")
+	f.root.expect("SELECT /*+ MAX_EXECUTION_TIME(20) */ id FROM t WHERE id = 9 FOR UPDATE", exceeded)
 	f.root.expect("SELECT COUNT(*) FROM t", "8")
+}
+
+func TestAWaitForAUserLockCanBeEnded(t *testing.T) {
+	t.Parallel()
+	f := servePlain(t)
+	f.root.expect("SELECT GET_LOCK('x', 0)", "1")
+	c := f.connect()
+	c.expect("SELECT GET_LOCK('x', 0), GET_LOCK('y', -1), GET_LOCK(NULL, 1)", "0,1,NULL")
+	c.expect("SELECT /*+ MAX_EXECUTION_TIME(20) */ GET_LOCK('x', -1)", "error 3024 HY000")
+	ctx, hangUp := context.WithCancel(context.Background())
+	go c.ExecContext(ctx, "SELECT GET_LOCK('x', -1)") //nolint:errcheck // it is cancelled
+	f.root.await("SELECT COUNT(*) FROM information_schema.PROCESSLIST WHERE info LIKE 'SELECT GET_LOCK%'", "1")
+	hangUp()
+	f.root.expect("SELECT GET_LOCK('y', 60)", "1")
 }
 
 func TestDeepStatementsAreRefusedAndWideOnesWork(t *testing.T) {

@@ -1,10 +1,13 @@
 package gms_test
 
 import (
+	"context"
 	"crypto/ed25519"
 	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
+	"encoding/binary"
+	"io"
 	"net"
 	"os"
 	"path/filepath"
@@ -208,6 +211,56 @@ func TestAnOrdinaryAccountCannotActOnTheServer(t *testing.T) {
 	require.NoError(t, err)
 	again.must("XA COMMIT 'x'")
 	bob.expect("SELECT * FROM t", "1")
+}
+
+func TestTheBinlogCommandsNeedTheirPrivilege(t *testing.T) {
+	t.Parallel()
+	f := servePlain(t)
+	f.account("ann")
+	f.account("replica", "REPLICATION SLAVE")
+	const comBinlogDump, comRegisterReplica, comBinlogDumpGTID = 0x12, 0x15, 0x1e
+	for user, want := range map[string]uint16{"ann": 1227, "replica": 1381} {
+		var socket net.Conn
+		_, err := f.dial(user, "pw", func(c *mysql.Config) {
+			c.DialFunc = func(ctx context.Context, network, address string) (_ net.Conn, err error) {
+				socket, err = new(net.Dialer).DialContext(ctx, network, address)
+				return socket, err
+			}
+		})
+		require.NoError(t, err)
+		for _, command := range []byte{comBinlogDump, comRegisterReplica, comBinlogDumpGTID} {
+			_, err = socket.Write([]byte{1, 0, 0, 0, command})
+			require.NoError(t, err)
+			var header [4]byte
+			_, err = io.ReadFull(socket, header[:])
+			require.NoError(t, err)
+			refusal := make([]byte, header[0]) // 0xff, the number, and a short message
+			_, err = io.ReadFull(socket, refusal)
+			require.NoError(t, err)
+			require.Equal(t, want, binary.LittleEndian.Uint16(refusal[1:]), "%q", refusal)
+		}
+	}
+}
+
+func TestAWriteNeedsEveryPrivilegeThatItUses(t *testing.T) {
+	t.Parallel()
+	f := servePlain(t)
+	f.root.must("CREATE TABLE t (id INT PRIMARY KEY, v INT)", "CREATE USER ann IDENTIFIED BY 'pw'", "GRANT INSERT, DELETE ON t TO ann")
+	ann, err := f.dial("ann", "pw")
+	require.NoError(t, err)
+	ann.must("INSERT INTO t VALUES (1, 1)", "REPLACE INTO t VALUES (1, 2)")
+	const upsert, probe = "INSERT INTO t VALUES (1, 0) ON DUPLICATE KEY UPDATE v = 3", "UPDATE t SET v = 4 WHERE id = 1"
+	ann.expect(upsert, tableDenied)
+	f.root.must("GRANT UPDATE ON t TO ann")
+	ann.must(upsert)
+	for _, statement := range []string{probe, "DELETE FROM t WHERE id = 1", "INSERT INTO t VALUES (2, 2) RETURNING v"} {
+		ann.expect(statement, tableDenied)
+	}
+	f.root.must("GRANT SELECT ON t TO ann")
+	ann.must(probe, probe, probe)
+	f.root.must("REVOKE SELECT ON t FROM ann")
+	ann.expect(probe, tableDenied)
+	f.root.expect("SELECT * FROM t", "1,4")
 }
 
 func TestAnyIdentifierIsOnlyAName(t *testing.T) {

@@ -86,7 +86,8 @@ func TestAnErrorEndsAQueryOfSeveralStatements(t *testing.T) {
 
 func TestLoadDataLocal(t *testing.T) {
 	t.Parallel()
-	c := servePlain(t).account("ann")
+	f := servePlain(t)
+	c := f.account("ann")
 	c.must("CREATE TABLE t (id INT PRIMARY KEY)",
 		"CREATE FUNCTION checked(n INT) RETURNS INT DETERMINISTIC BEGIN IF n = 3 THEN SIGNAL SQLSTATE '45000'; END IF; RETURN n; END")
 	load := func(lines, want string) {
@@ -95,7 +96,7 @@ func TestLoadDataLocal(t *testing.T) {
 	}
 	load("1\n2\n", "")
 	load("4\n3\n"+strings.Repeat("5\n", 100_000), "error 1644 45000")
-	c.expect("SELECT * FROM t", "1 2")
+	f.root.expect("SELECT * FROM t", "1 2") // the driver gives up a connection whose upload has failed
 }
 
 func TestAVanishedClientStopsWaiting(t *testing.T) {

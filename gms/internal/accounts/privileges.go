@@ -1,10 +1,12 @@
 package accounts
 
 import (
+	"math"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/mysql_db"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
@@ -13,6 +15,15 @@ import (
 // Has reports whether the session's account holds a global privilege.
 func (a *Accounts) Has(ctx *sql.Context, p sql.PrivilegeType) bool {
 	return isOwner(ctx) || !a.Enabled() || a.UserHasPrivileges(ctx, sql.NewPrivilegedOperation(sql.PrivilegeCheckSubject{}, p))
+}
+
+// ShowAllIfOpen lets a session see every view, trigger and routine in
+// information_schema while there are no accounts. GMS would show it none.
+func (a *Accounts) ShowAllIfOpen(ctx *sql.Context) {
+	if !a.Enabled() {
+		// The grant tables never reach this version, so the set is dropped once they are used.
+		ctx.SetPrivilegeSet(mysql_db.NewPrivilegeSetWithAllPrivileges(), math.MaxUint64)
+	}
 }
 
 // Require fails unless the session's account holds a global privilege.

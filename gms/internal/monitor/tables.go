@@ -33,6 +33,7 @@ func (d informationSchema) GetTableInsensitive(ctx *sql.Context, name string) (s
 	if strings.EqualFold(name, lockWaitsTable) {
 		return d.monitor.table(lockWaitsTable, lockWaitsSchema(), d.monitor.lockWaits), true, nil
 	}
+	d.monitor.accounts.ShowAllIfOpen(ctx)
 	// Binding writes into GMS's tables, so no two statements may share one.
 	t, ok, err := information_schema.NewInformationSchemaDatabase().GetTableInsensitive(ctx, name)
 	if ok && strings.EqualFold(name, transactionsTable) {

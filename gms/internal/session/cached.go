@@ -154,7 +154,7 @@ func (r *run) executeDirect(c *compiled, text string, shape *cache.Shape, out di
 	interrupt := s.shortcut.cancel
 	if r.cancel = func() {}; s.settings.selectTime > 0 {
 		r.ctx = r.ctx.WithQuery(text)
-		r.ctx.Context, r.cancel = s.interruptible(r.ctx.Context, c.statement.class)
+		r.ctx.Context, r.cancel = s.interruptible(r.ctx.Context, &c.statement)
 	}
 	s.ctx, r.text = r.ctx, text
 	s.announce(text, interrupt, r.began)

@@ -50,7 +50,7 @@ func (s *Session) Execute(ctx *sql.Context, st *Statement, args map[string]ast.E
 	s.counts.Add(monitor.Questions)
 	ctx = ctx.WithQuery(st.text)
 	r := &run{session: s, ctx: ctx, statement: st, args: arguments{trees: args}, text: st.text, began: time.Now()}
-	ctx.Context, r.cancel = s.interruptible(ctx.Context, st.class)
+	ctx.Context, r.cancel = s.interruptible(ctx.Context, st)
 	s.ctx = ctx
 	s.announce(st.text, r.cancel, r.began)
 

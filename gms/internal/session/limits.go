@@ -1,11 +1,15 @@
 package session
 
 import (
+	"cmp"
 	"context"
+	"regexp"
+	"strconv"
 	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
@@ -64,12 +68,31 @@ func (s *Session) ReleaseStatement() {
 	s.engine.prepared.Add(-1)
 }
 
+var timeHint = regexp.MustCompile(`(?is)^/\*\+.*\bMAX_EXECUTION_TIME\s*\(\s*(\d{1,10})\s*\)`)
+
+// hintedTime returns the limit in SELECT /*+ MAX_EXECUTION_TIME(n) */, or 0.
+func hintedTime(tree ast.Statement) time.Duration {
+	switch n := tree.(type) {
+	case *ast.SetOp:
+		return hintedTime(n.Left)
+	case *ast.Select:
+		for _, comment := range n.Comments {
+			if match := timeHint.FindSubmatch(comment); match != nil {
+				milliseconds, _ := strconv.ParseInt(string(match[1]), 10, 64) // ten digits fit
+				return time.Duration(milliseconds) * time.Millisecond
+			}
+		}
+	}
+	return 0
+}
+
 // interruptible returns the context of a statement. As in MySQL,
-// @@max_execution_time is for SELECT alone.
-func (s *Session) interruptible(parent context.Context, c class) (context.Context, context.CancelFunc) {
-	if c != classSelect || s.settings.selectTime <= 0 {
+// @@max_execution_time is for SELECT alone, and a hint overrides it.
+func (s *Session) interruptible(parent context.Context, st *Statement) (context.Context, context.CancelFunc) {
+	limit := cmp.Or(hintedTime(st.tree), s.settings.selectTime)
+	if st.class != classSelect || limit <= 0 {
 		return context.WithCancel(parent)
 	}
-	return context.WithTimeoutCause(parent, s.settings.selectTime,
+	return context.WithTimeoutCause(parent, limit,
 		sqlerr.ExecutionTimeExceeded.New("Query execution was interrupted, maximum statement execution time exceeded"))
 }

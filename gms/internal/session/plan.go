@@ -11,6 +11,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/hamaldb/hamal/gms/internal/accounts"
 	"github.com/hamaldb/hamal/gms/internal/locking"
 	"github.com/hamaldb/hamal/gms/internal/operator"
 	"github.com/hamaldb/hamal/gms/internal/replan"
@@ -75,7 +76,7 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 		return plan.NothingImpl, new(sql.QueryFlags), nil
 	}
 	s := r.session
-	b := planbuilder.New(schema.ForBinding(r.ctx), s.engine.analyzer.Catalog, nil)
+	b := planbuilder.New(schema.ForBinding(r.ctx, r.statement.tree), s.engine.analyzer.Catalog, nil)
 	if len(r.args.trees) > 0 {
 		b.SetBindings(r.args.trees)
 	} else if len(r.args.values) > 0 {
@@ -91,6 +92,11 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 	}
 	if err != nil {
 		return nil, nil, err
+	}
+	if !s.owner {
+		if err := accounts.CheckWrite(r.ctx, s.Catalog().AuthHandler, r.statement.tree); err != nil {
+			return nil, nil, err
+		}
 	}
 	if args := b.BindCtx(); args != nil && len(args.UnusedBindings()) > 0 {
 		return nil, nil, sqlerr.WrongArguments.New("invalid arguments. expected: %d, found: %d",
