@@ -39,13 +39,13 @@ func draft(o Object, d Definition) (*Table, error) {
 		return nil, err
 	}
 	for _, c := range d.Columns {
-		if err := checkName(c.Name); err != nil {
+		if err := checkPartName(c.Name); err != nil {
 			return nil, err
 		}
 	}
 	d.Indexes = slices.Clone(d.Indexes)
 	for i, x := range t.indexes {
-		if err := checkName(x.Name); err != nil {
+		if err := checkPartName(x.Name); err != nil {
 			return nil, err
 		}
 		if err := x.checkWidth(); err != nil {

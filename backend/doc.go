@@ -14,5 +14,5 @@
 // it lets go. So a Table that is current once [Tx.Lock] returns stays current
 // until the transaction ends, and one that is not gives [ErrStale].
 //
-// docs/catalog-format.md and docs/row-format.md give the bytes.
+// docs/row-format.md gives the bytes.
 package backend

@@ -117,3 +117,13 @@ func checkName(name string) error {
 	}
 	return nil
 }
+
+// checkPartName is checkName for a column or an index. GMS matches such a name
+// with its lower case, which U+0130 does not equal under case folding: it would
+// drop the values inserted in that column.
+func checkPartName(name string) error {
+	if err := checkName(name); err != nil || strings.EqualFold(name, fold(name)) {
+		return err
+	}
+	return refusal(mysql.ERWrongColumnName, "Incorrect name '%s': a column or an index cannot have U+0130 in its name", name)
+}

@@ -2,16 +2,20 @@ package enginetest
 
 import (
 	"context"
+	"errors"
 	"os"
 	"path/filepath"
 	"reflect"
 	"runtime"
+	"strings"
 	"testing"
 
+	"github.com/cockroachdb/apd/v3"
 	suite "github.com/dolthub/go-mysql-server/enginetest"
 	"github.com/dolthub/go-mysql-server/enginetest/scriptgen/setup"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 	"github.com/stretchr/testify/require"
 
@@ -54,10 +58,12 @@ func newHarness(t *testing.T) *harness {
 
 	// The settings that the suites assume, where Hamal's defaults are MySQL's.
 	require.NoError(t, sql.SystemVariables.AssignValues(map[string]any{
-		"collation_server":     sql.Collation_Default.Name(),
-		"collation_connection": sql.Collation_Default.Name(),
-		"event_scheduler":      "OFF",
-		"version_comment":      "Dolt",
+		"collation_server":       sql.Collation_Default.Name(),
+		"collation_connection":   sql.Collation_Default.Name(),
+		"event_scheduler":        "OFF",
+		"max_allowed_packet":     1 << 30,
+		"max_sp_recursion_depth": 16,
+		"version_comment":        "Dolt",
 	}))
 	return h
 }
@@ -118,7 +124,7 @@ func (*harness) SupportsForeignKeys() bool         { return true }
 func (*harness) SupportsKeylessTables() bool       { return true }
 func (*harness) SupportsNativeIndexCreation() bool { return true }
 
-// A queryEngine meets two habits that the suites have from GMS's own engine.
+// A queryEngine meets the habits that the suites have from GMS's own engine.
 type queryEngine struct {
 	*gms.Engine
 	standIns map[sql.Session]*gms.Session
@@ -141,5 +147,50 @@ func (e *queryEngine) QueryWithBindings(ctx *sql.Context, query string, tree ast
 	if prepared, ok := ctx.GetPreparedQuery(query); ok {
 		tree = prepared
 	}
-	return e.Engine.QueryWithBindings(ctx, query, tree, bindings, flags)
+	columns, rows, flags, err := e.Engine.QueryWithBindings(ctx, query, tree, bindings, flags)
+	if err == nil && strings.Contains(strings.ToLower(query), "sum(") {
+		rows = wholeAsDouble{rows}
+	}
+	return columns, rows, flags, inGMSWords(err)
+}
+
+// wholeAsDouble gives a DECIMAL with no digits after the point as the same number
+// in a float64. GMS sums integers as DOUBLE, where MySQL and Hamal have DECIMAL.
+type wholeAsDouble struct{ sql.RowIter }
+
+func (w wholeAsDouble) Next(ctx *sql.Context) (sql.Row, error) {
+	row, err := w.RowIter.Next(ctx)
+	for i, v := range row {
+		if d, ok := v.(*apd.Decimal); ok && d.Exponent >= 0 {
+			row[i], err = d.Float64()
+		}
+	}
+	return row, err
+}
+
+// AnalyzeQuery puts in the space that MySQL needs after the dashes of a comment.
+func (e *queryEngine) AnalyzeQuery(ctx *sql.Context, query string) (sql.Node, error) {
+	return e.Engine.AnalyzeQuery(ctx, strings.ReplaceAll(query, "\n--", "\n-- "))
+}
+
+// inGMSWords returns GMS's form of an error in a routine. Hamal runs routines
+// itself, and gives MySQL's numbers and words.
+func inGMSWords(err error) error {
+	refusal, ok := errors.AsType[*mysql.SQLError](err)
+	if !ok {
+		return err
+	}
+	switch refusal.Num {
+	case 1303:
+		return errors.New("can't create a TRIGGER from within another stored routine")
+	case 1314:
+		return sql.ErrSyntaxError.New(refusal.Message)
+	case 1329:
+		return errors.New("exhausted fetch iterator")
+	case 1330:
+		return sql.ErrDeclareVariableDuplicate.New(refusal.Message)
+	case 1646:
+		return sql.ErrUnsupportedSyntax.New(refusal.Message)
+	}
+	return err
 }

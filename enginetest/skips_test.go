@@ -28,8 +28,10 @@ var skips = []struct {
 }{
 	{ground: gmsFault, reason: "these list what GMS itself gets wrong",
 		notRun: "BrokenQueries BrokenInsertScripts BrokenJSONTableScripts LoadDataFailing"},
-	{ground: otherBackend, reason: "they compare plans with the memory backend's, and their scripts have text after -- that MySQL takes for SQL",
-		notRun: "QueryPlans IntegrationPlans ImdbPlans SysbenchPlans TpchPlans TpcdsPlans"},
+	{ground: gmsFault, reason: "it has no expected plans", notRun: "TpcdsPlans"},
+	{ground: otherBackend, reason: "its plans are the memory backend's, which answers COUNT(*) from a stored count and breaks ties between indexes by name",
+		notRun: "QueryPlans"},
+	{ground: notMySQL, reason: "its script has text after -- that MySQL takes for SQL", notRun: "IntegrationPlans"},
 	{ground: otherBackend, reason: "they need AS OF, or a provider of read-only databases",
 		notRun: "VersionedQueries VersionedQueriesPrepared VersionedViews VersionedViewsPrepared ReadOnlyVersionedQueries ReadOnlyDatabases"},
 	{ground: otherBackend, reason: "they test GMS's own engine, server or memory session, which Hamal replaces",
@@ -99,9 +101,6 @@ var skips = []struct {
 	{ground: notMySQL, reason: "SET TRANSACTION changes the next transaction, not the session", skips: []skip{
 		{"Variables", "set transaction/select @@transaction_isolation", 3},
 	}},
-	{ground: notMySQL, reason: "max_allowed_packet is 64 MiB", skips: []skip{
-		{"Variables", "max_allowed_packet", 4},
-	}},
 	{ground: notMySQL, reason: "a connection is in its own process list", skips: []skip{
 		{"Queries QueriesPrepared", "show full processlist", 1},
 	}},
@@ -111,15 +110,22 @@ var skips = []struct {
 	{ground: notMySQL, reason: "a TIME column has no digits after the point", skips: []skip{
 		{"TypesOverWire", "TIME", 1},
 	}},
-	{ground: notMySQL, reason: "in strict mode, LOAD DATA refuses a line with too few or too many fields, or no number", skips: []skip{
-		{"LoadData LoadDataPrepared", "with extra fields, user variables, and missing fields", 1},
-		{"LoadData LoadDataPrepared", "with csv with prefix", 1},
+	{ground: notMySQL, reason: "LOAD DATA takes an empty field for 0 in a column of numbers, not for NULL", skips: []skip{
 		{"LoadData LoadDataPrepared", "with all columns reordered in projection", 1},
-		{"LoadData LoadDataPrepared", "Table has more columns than import", 1},
 		{"LoadData LoadDataPrepared", "a subset of columns that are not in order", 1},
-		{"LoadData LoadDataPrepared", "handles non-nil default values", 2},
-		{"LoadData LoadDataPrepared", "with set columns with projections", 1},
-		{"LoadData LoadDataPrepared", "with user vars and set expressions", 1},
+	}},
+	{ground: notMySQL, reason: "LOAD DATA gives a column whose field is missing its type's zero, not its default", skips: []skip{
+		{"LoadData LoadDataPrepared", "handles non-nil default values", 4},
+	}},
+	{ground: notMySQL, reason: "an INOUT argument must be a variable", skips: []skip{
+		{"StoredProcedures", "Nested CALL in IF/ELSE branch/CALL p1(", 3},
+	}},
+	{ground: notMySQL, reason: "a procedure may signal a warning, and may create a database", skips: []skip{
+		{"StoredProcedures", "DECLARE CONDITION/CALL p1(0)", 1},
+		{"StoredProcedures", "procedure must not contain CREATE DB", 2},
+	}},
+	{ground: notMySQL, reason: "a DATE parameter holds a date, so TIMESTAMPADD of it gives no string", skips: []skip{
+		{"StoredProcedures", "CALL add_month(", 2},
 	}},
 	{ground: notMySQL, reason: "they expect the wording of GMS's engine for a wrong number of arguments", skips: []skip{
 		{"PreparedStatements", "simple select case one binding/execute s", 2},

@@ -63,6 +63,7 @@ var suites = []struct {
 	{"GeneratedColumns", suite.TestGeneratedColumns},
 	{"IgnoreIntoWithDuplicateUniqueKeyKeyless", suite.TestIgnoreIntoWithDuplicateUniqueKeyKeyless},
 	{"IgnoreIntoWithDuplicateUniqueKeyKeylessPrepared", suite.TestIgnoreIntoWithDuplicateUniqueKeyKeylessPrepared},
+	{"ImdbPlans", suite.TestImdbPlans},
 	{"IndexPrefix", suite.TestIndexPrefix},
 	{"IndexQueryPlans", suite.TestIndexQueryPlans},
 	{"IndexedExpressions", suite.TestIndexedExpressions},
@@ -93,9 +94,9 @@ var suites = []struct {
 	{"LargeGeometryScripts", suite.TestLargeGeometryScripts},
 	{"LargeGeometryScriptsPrepared", suite.TestLargeGeometryScriptsPrepared},
 	{"LateralJoinQueries", suite.TestLateralJoinQueries},
-	{"LoadData", suite.TestLoadData},
+	{"LoadData", lenient(suite.TestLoadData)},
 	{"LoadDataErrors", suite.TestLoadDataErrors},
-	{"LoadDataPrepared", suite.TestLoadDataPrepared},
+	{"LoadDataPrepared", lenient(suite.TestLoadDataPrepared)},
 	{"ModifyColumn", suite.TestModifyColumn},
 	{"MySqlDb", suite.TestMySqlDb},
 	{"MySqlDbPrepared", suite.TestMySqlDbPrepared},
@@ -147,8 +148,10 @@ var suites = []struct {
 	{"Statistics", suite.TestStatistics},
 	{"StatisticsPrepared", suite.TestStatisticsPrepared},
 	{"StoredProcedures", suite.TestStoredProcedures},
+	{"SysbenchPlans", suite.TestSysbenchPlans},
 	{"TimeQueries", suite.TestTimeQueries},
 	{"TpccPlans", suite.TestTpccPlans},
+	{"TpchPlans", suite.TestTpchPlans},
 	{"Tracing", suite.TestTracing},
 	{"TransactionScripts", suite.TestTransactionScripts},
 	{"TriggerErrors", suite.TestTriggerErrors},
@@ -188,4 +191,13 @@ func testPersist(t *testing.T, h suite.Harness) {
 		require.NoError(t, sql.SystemVariables.SetGlobal(ctx, "max_connections", 151)) // as the suite assumes
 		return ctx.Session.(sql.PersistableSession)
 	})
+}
+
+// lenient runs a suite that loads lines with too few or too many fields, which
+// MySQL takes only outside strict mode.
+func lenient(run suiteFunc) suiteFunc {
+	return func(t *testing.T, h suite.Harness) {
+		require.NoError(t, sql.SystemVariables.AssignValues(map[string]any{"sql_mode": "NO_ENGINE_SUBSTITUTION,ONLY_FULL_GROUP_BY"}))
+		run(t, h)
+	}
 }

@@ -65,16 +65,20 @@ func (t *Table) DropPrimaryKey(ctx *sql.Context) error {
 	return t.rebuild(ctx, func(d *backend.Definition) error { return t.dropPrimaryKey(ctx, d) })
 }
 
+var constraints = map[backend.IndexKind]sql.IndexConstraint{
+	backend.Primary:  sql.IndexConstraint_Primary,
+	backend.Unique:   sql.IndexConstraint_Unique,
+	backend.Plain:    sql.IndexConstraint_None,
+	backend.Spatial:  sql.IndexConstraint_Spatial,
+	backend.FullText: sql.IndexConstraint_Fulltext,
+	backend.Vector:   sql.IndexConstraint_Vector,
+}
+
 func kindOf(constraint sql.IndexConstraint) backend.IndexKind {
-	switch constraint {
-	case sql.IndexConstraint_Unique:
-		return backend.Unique
-	case sql.IndexConstraint_Spatial:
-		return backend.Spatial
-	case sql.IndexConstraint_Fulltext:
-		return backend.FullText
-	case sql.IndexConstraint_Vector:
-		return backend.Vector
+	for kind, c := range constraints {
+		if c == constraint {
+			return kind
+		}
 	}
 	return backend.Plain
 }

@@ -71,7 +71,9 @@ func (d *Database) find(ctx *sql.Context, name string) (*backend.Table, bool) {
 // GetTableInsensitive implements sql.Database.
 func (d *Database) GetTableInsensitive(ctx *sql.Context, name string) (sql.Table, bool, error) {
 	if t, ok := d.find(ctx, name); ok {
-		return newTable(d, t), true, nil
+		table := newTable(d, t)
+		table.avoidsWrapper = mustAvoidWrapper(ctx, t.Definition())
+		return table, true, nil
 	}
 	return nil, false, nil
 }

@@ -26,6 +26,8 @@ type Table struct {
 	newest bool
 	// spared makes scans empty, while GMS copies rows for DDL that needs no copy.
 	spared bool
+	// avoidsWrapper hides from the next call of Schema that any column is virtual.
+	avoidsWrapper bool
 }
 
 // A shape is a definition as GMS wants it, built when first asked for.
@@ -100,6 +102,10 @@ func (t *Table) PrimaryKeySchema(ctx *sql.Context) sql.PrimaryKeySchema {
 
 // Schema implements sql.Table.
 func (t *Table) Schema(ctx *sql.Context) sql.Schema {
+	if t.avoidsWrapper {
+		t.avoidsWrapper = false
+		return asStored(t.stored(ctx))
+	}
 	if t.exact != nil {
 		return t.exact
 	}
