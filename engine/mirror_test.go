@@ -175,6 +175,21 @@ func TestMirrorsCanBeAddedAndGivenUp(t *testing.T) {
 	require.ErrorIs(t, err, ErrDamaged, "a mirror that was given up is out of date")
 }
 
+func TestAStoreThatForgetsItsMirrorsTakesThemBack(t *testing.T) {
+	tb, want := newMirroredTable(t)
+	files := tb.files().Crash(1)
+	flipBit(t, files, "store/COPIES", 20)
+	tb = tb.opened("store", mirroring(files, logGroups[1:]...))
+	tb.opened("store", smallOptions(onlyGroup(t, files.Crash(1), "mirror2"))).holds(want)
+
+	files = files.Crash(1)
+	for _, dir := range []string{"store/log", "store/data", "store/tmp", "store"} {
+		removeDirectory(t, files, dir)
+	}
+	_, err := Open("store", mirroring(files, "mirror1"))
+	require.ErrorContains(t, err, "an earlier one", "a new store in the same place must not overwrite them")
+}
+
 func TestAMirrorIsNeverSomebodyElsesDirectory(t *testing.T) {
 	tb, want := newMirroredTable(t)
 	files := tb.files().Crash(1)

@@ -126,7 +126,7 @@ func (s *Store) recover(o Options, newLog bool) (err error) {
 	if done != (txmgr.Recovery{}) {
 		s.logger.WithFields(logrus.Fields{
 			"redone": done.Redone, "rolled_back": done.RolledBack, "took": time.Since(began).Round(time.Millisecond).String(),
-		}).Info("recovered from a crash")
+		}).Info("recovered from the log")
 	}
 	return nil
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/hamaldb/hamal/bufferpool"
 	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/internal/layout"
+	"github.com/hamaldb/hamal/internal/page"
 	"github.com/hamaldb/hamal/internal/vfs"
 )
 
@@ -86,7 +87,12 @@ func (c *checker) checkAll() error {
 	}
 	for i, t := range tables {
 		c.bar.update(done, total)
-		if err := c.checkTable(catalog, t); err != nil {
+		before := c.store.Stats().PageReads
+		stop := c.bar.follow(func() (int64, int64) {
+			return done + min((c.store.Stats().PageReads-before)*page.Size, sizes[i]), total
+		})
+		err := c.checkTable(catalog, t)
+		if stop(); err != nil {
 			return err
 		}
 		done += sizes[i]

@@ -9,6 +9,8 @@ import (
 	"github.com/hamaldb/hamal/cmd/hamal/internal/shell"
 )
 
+const redrawInterval = 100 * time.Millisecond
+
 // A progress is a bar on a terminal, and nothing elsewhere. It is not drawn until
 // its first update.
 type progress struct{ bar *progressbar.ProgressBar }
@@ -20,9 +22,7 @@ func newProgress(out io.Writer, doing string) progress {
 	return progress{progressbar.NewOptions64(1,
 		progressbar.OptionSetWriter(out),
 		progressbar.OptionSetDescription(doing),
-		progressbar.OptionShowBytes(true),
-		progressbar.OptionUseIECUnits(true),
-		progressbar.OptionThrottle(100*time.Millisecond),
+		progressbar.OptionThrottle(redrawInterval),
 	)}
 }
 
@@ -32,6 +32,25 @@ func (p progress) update(done, total int64) {
 		p.bar.ChangeMax64(total + 1) // a bar that is full is never drawn again, and the total may grow
 		_ = p.bar.Set64(done)        // the work does not depend on the terminal
 	}
+}
+
+// follow updates the bar from position, until stop is called.
+func (p progress) follow(position func() (done, total int64)) (stop func()) {
+	if p.bar == nil {
+		return func() {}
+	}
+	stopped := make(chan struct{})
+	go func() {
+		for {
+			select {
+			case <-stopped:
+				return
+			case <-time.After(redrawInterval):
+				p.update(position())
+			}
+		}
+	}()
+	return func() { stopped <- struct{}{} }
 }
 
 // clear wipes the bar, until the next update.

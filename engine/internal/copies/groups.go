@@ -12,6 +12,7 @@ import (
 	"github.com/hamaldb/hamal/internal/layout"
 	"github.com/hamaldb/hamal/internal/sealed"
 	"github.com/hamaldb/hamal/internal/vfs"
+	"github.com/hamaldb/hamal/internal/wal"
 	"github.com/hamaldb/hamal/internal/wal/mirror"
 )
 
@@ -39,7 +40,7 @@ func (s *Set) readyGroups(cfg Config) (ready []string, _ error) {
 	}
 	for _, group := range append([]string{s.ownGroup()}, s.mirrors...) {
 		known := len(s.mirrors) > 0 && (group == s.ownGroup() || s.remembers(group))
-		err := s.readyGroup(source, group, known)
+		err := s.readyGroup(cfg.Log, source, group, known)
 		if err == nil {
 			ready = append(ready, group)
 		} else if known && (errors.Is(err, errcode.IO) || errors.Is(err, errcode.DiskFull)) {
@@ -81,12 +82,12 @@ func (s *Set) findSource(cfg Config) (string, error) {
 	return source, err
 }
 
-func (s *Set) readyGroup(source, group string, known bool) error {
+func (s *Set) readyGroup(log wal.Config, source, group string, known bool) error {
 	if err := vfs.MkdirAll(s.files, group); err != nil {
 		return err
 	}
 	if group != s.ownGroup() {
-		if err := s.claim(group, known); err != nil {
+		if err := s.claim(group, known, func() bool { return mirror.Trails(log, source, group) }); err != nil {
 			return err
 		}
 	}
@@ -106,10 +107,13 @@ func (s *Set) ownerOf(group string) (owner, error) {
 
 // claim locks a mirror and marks it as this store's. It writes nothing in a
 // directory that may be somebody else's.
-func (s *Set) claim(group string, known bool) error {
+//
+// A store that has lost its settings has a new token. It may take its old mirror
+// back, if that holds nothing but what the store has too.
+func (s *Set) claim(group string, known bool, trails func() bool) error {
 	us := owner{s.root, s.saved.Token}
 	found, ownerErr := s.ownerOf(group)
-	if ownerErr == nil && found != us {
+	if ownerErr == nil && found != us && (found.Store != us.Store || !trails()) {
 		return errcode.Invalid.About("it mirrors another store, or an earlier one, at " + found.Store + "; empty it to use it")
 	}
 	names, err := s.files.List(group)
@@ -125,7 +129,7 @@ func (s *Set) claim(group string, known bool) error {
 	if err != nil {
 		return err
 	}
-	if s.locks = append(s.locks, lock); ownerErr == nil {
+	if s.locks = append(s.locks, lock); ownerErr == nil && found == us {
 		return nil
 	}
 	return sealed.Write(s.files, filepath.Join(group, ownerName), us)

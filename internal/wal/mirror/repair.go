@@ -28,11 +28,7 @@ func Choose(cfg wal.Config, groups []string) (string, error) {
 		faults  []error
 	)
 	for _, cfg.Dir = range groups {
-		l, err := wal.Open(cfg)
-		if err == nil {
-			err = l.Close()
-		}
-		switch {
+		switch l, err := survey(cfg); {
 		case err != nil:
 			faults = append(faults, err)
 		case best != nil && l.History() != best.History():
@@ -49,6 +45,27 @@ func Choose(cfg wal.Config, groups []string) (string, error) {
 		return "", errors.Join(faults...)
 	}
 	return bestDir, nil
+}
+
+// survey returns a log that is closed, but knows its history and its positions.
+func survey(cfg wal.Config) (*wal.Log, error) {
+	l, err := wal.Open(cfg)
+	if err != nil {
+		return nil, err
+	}
+	return l, l.Close()
+}
+
+// Trails reports whether a group holds the same log as the source, and no more of it.
+func Trails(cfg wal.Config, source, group string) bool {
+	cfg.Dir = source
+	ahead, err := survey(cfg)
+	if err != nil {
+		return false
+	}
+	cfg.Dir = group
+	behind, err := survey(cfg)
+	return err == nil && behind.History() == ahead.History() && behind.End() <= ahead.End()
 }
 
 // Repair makes one group's log files the same as another's, and reports whether
