@@ -61,10 +61,12 @@ func newHarness(t *testing.T) *harness {
 		"collation_server":       sql.Collation_Default.Name(),
 		"collation_connection":   sql.Collation_Default.Name(),
 		"event_scheduler":        "OFF",
-		"max_allowed_packet":     1 << 30,
 		"max_sp_recursion_depth": 16,
 		"version_comment":        "Dolt",
 	}))
+	packet, _, _ := sql.SystemVariables.GetGlobal("max_allowed_packet")
+	packet.SetDefault(int64(1 << 30)) // down to its Go type, which assigning would change
+	sql.SystemVariables.AddSystemVariables([]sql.SystemVariable{packet})
 	return h
 }
 
@@ -96,7 +98,7 @@ func (h *harness) NewEngine(t *testing.T) (suite.QueryEngine, error) {
 	h.session = h.engine.NewSession()
 	for _, script := range scripts {
 		for _, statement := range script {
-			suite.RunQueryWithContext(t, h.engine, h, nil, statement)
+			suite.RunQueryWithContext(t, h.engine, h, nil, strings.TrimSuffix(statement, "---")) // a stray separator, which is not SQL
 		}
 	}
 	h.session.Close()
@@ -166,11 +168,6 @@ func (w wholeAsDouble) Next(ctx *sql.Context) (sql.Row, error) {
 		}
 	}
 	return row, err
-}
-
-// AnalyzeQuery puts in the space that MySQL needs after the dashes of a comment.
-func (e *queryEngine) AnalyzeQuery(ctx *sql.Context, query string) (sql.Node, error) {
-	return e.Engine.AnalyzeQuery(ctx, strings.ReplaceAll(query, "\n--", "\n-- "))
 }
 
 // inGMSWords returns GMS's form of an error in a routine. Hamal runs routines

@@ -1,11 +1,8 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"os"
-	"os/signal"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -60,7 +57,7 @@ func (f *sqlFlags) run(cmd *cobra.Command) (err error) {
 		}
 	}
 	if s.Encoding, err = htmlindex.Get(f.encoding); err != nil {
-		return fmt.Errorf("--encoding: %q is not an encoding that Hamal knows", f.encoding)
+		return usageError{fmt.Errorf("--encoding: %q is not an encoding that Hamal knows", f.encoding)}
 	}
 	if s.Encoding == unicode.UTF8 {
 		s.Encoding = encoding.Nop
@@ -84,8 +81,7 @@ func (f *sqlFlags) run(cmd *cobra.Command) (err error) {
 	} else if shell.IsTerminal(in) {
 		return s.Interact(cmd.Context())
 	}
-	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt)
+	ctx, stop := untilSignal(cmd)
 	defer stop()
-	context.AfterFunc(ctx, stop) // a second Ctrl-C ends a wait for input
 	return s.Script(ctx, in)
 }

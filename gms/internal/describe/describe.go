@@ -26,6 +26,11 @@ func Build(ctx *sql.Context, gms *rowexec.BaseBuilder, n sql.Node) (sql.RowIter,
 		return amend(ctx, gms, n, func(r record) { showColumn(ctx, n, r) })
 	case *plan.ShowIndexes:
 		return amend(ctx, gms, n, func(r record) { showIndex(n, r) })
+	case *plan.DescribeQuery:
+		if !n.Format.Plan && !n.Format.Analyze {
+			// Clients fail on the word NULL in a column of numbers.
+			return amend(ctx, gms, n, func(r record) { *r.cell("rows"), *r.cell("filtered") = nil, nil })
+		}
 	case *plan.ResolvedTable:
 		if table, ok := n.UnderlyingTable().(*information_schema.ColumnsTable); ok {
 			return listColumns(ctx, gms, n, table)

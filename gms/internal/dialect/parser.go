@@ -64,6 +64,9 @@ func parse(ctx context.Context, query string, multi bool, o ast.ParserOptions) (
 		}
 		return err
 	})
+	if err == nil {
+		err = vetPartitions(tree)
+	}
 	if err != nil {
 		return nil, query, len(query), err
 	}

@@ -15,7 +15,6 @@ import (
 	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/gms/internal/locking"
 	"github.com/hamaldb/hamal/gms/internal/monitor"
-	"github.com/hamaldb/hamal/gms/internal/replan"
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
 
@@ -178,9 +177,6 @@ func (r *run) open() (*Rows, error) {
 		s.frame.before = new(s.Tx().Savepoint().Rows)
 	}
 
-	if err := replan.Analyzed(r.ctx, n, flags); err != nil {
-		return nil, err
-	}
 	if call, ok := n.(*plan.Call); ok && !call.Procedure.IsExternal() {
 		return r.call(call)
 	}

@@ -12,6 +12,7 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/hamaldb/hamal/gms/internal/accounts"
+	"github.com/hamaldb/hamal/gms/internal/bounded"
 	"github.com/hamaldb/hamal/gms/internal/locking"
 	"github.com/hamaldb/hamal/gms/internal/operator"
 	"github.com/hamaldb/hamal/gms/internal/replan"
@@ -110,9 +111,13 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 	}
 	r.hasClauses = locking.ApplyClauses(n, flags)
 	n = schema.CompleteLike(r.ctx, s.engine.catalog, tree, n)
-	schema.OfferVectorIndexes(n)
-	replan.Bound(r.ctx, n, flags)
+	if err := replan.Bound(r.ctx, n, flags); err != nil {
+		return nil, nil, err
+	}
 	operator.CollateLiterals(r.ctx, n)
+	if err := locking.RewriteFilters(r.ctx, n, bounded.RespellLongLists); err != nil {
+		return nil, nil, err
+	}
 	locking.AvoidShortcuts(r.ctx, n, flags)
 	return n, flags, nil
 }

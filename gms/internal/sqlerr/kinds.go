@@ -2,6 +2,7 @@ package sqlerr
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
 	"github.com/dolthub/go-mysql-server/sql/types"
 	kinds "gopkg.in/src-d/go-errors.v1"
@@ -79,6 +80,8 @@ func numberOfKind(err error) (Number, bool) {
 		{sql.ErrCollationIllegalMix, 1267},
 		{sql.ErrCollationUnknown, 1273},
 		{sql.ErrInvalidIndexName, 1280},
+		{plan.ErrDeleteFromNotSupported, 1288},
+		{plan.ErrUpdateNotSupported, 1288},
 		{sql.ErrSecureFilePriv, 1290},
 		{sql.ErrTruncatedIncorrect, 1292},
 		{types.ErrConvertingToTime, 1292},

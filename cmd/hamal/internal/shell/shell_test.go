@@ -97,6 +97,13 @@ CREATE FUNCTION f() RETURNS INT BEGIN DECLARE n INT DEFAULT 7; RETURN n; END; --
 SELECT f(); SELECT 8 //`, "f()\n7\n8\n8\n")
 }
 
+func TestADumpInTheStyleOfMySQL8Loads(t *testing.T) {
+	f := newFixture(t, TSV)
+	f.expect("SOURCE testdata/mysql8.sql", "")
+	f.expect(`INSERT INTO item (name) VALUES ('rope'); CALL restock(2); SELECT * FROM labels; SELECT size, HEX(tag), doc FROM item`,
+		"id\tlabel\n1\t#1 Café\n2\t#2 ROPE+\nsize\tHEX(tag)\tdoc\nbig\t0027\t{\"a\": 1}\nsmall\tNULL\tNULL\n")
+}
+
 func TestSource(t *testing.T) {
 	f := newFixture(t, TSV)
 	inner := f.file("inner.sql", "SELECT 1;\nSELECT nothing;")

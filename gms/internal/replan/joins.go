@@ -1,0 +1,93 @@
+// Package replan changes plans that GMS would never finish, and refuses those that it would run wrongly.
+package replan
+
+import (
+	"slices"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+)
+
+// Bound prepares a plan, in place, for analysis.
+func Bound(ctx *sql.Context, n sql.Node, flags *sql.QueryFlags) error {
+	if insert, ok := n.(*plan.InsertInto); ok {
+		return vetUpsert(ctx, insert)
+	}
+	if flags.DmlIsSet() {
+		return nil
+	}
+	transform.InspectWithOpaque(ctx, n, func(ctx *sql.Context, n sql.Node) bool {
+		if filter, ok := n.(*plan.Filter); ok {
+			orderJoin(ctx, filter)
+		}
+		return true
+	})
+	return nil
+}
+
+// manyTables is a join that GMS may not search orders for. It would join the
+// tables as they were listed, whether or not any condition links neighbours.
+const manyTables = 10
+
+// orderJoin lists a long FROM a, b, c... so that each table is, if possible,
+// narrowed by conditions on itself and those before it.
+func orderJoin(ctx *sql.Context, filter *plan.Filter) {
+	tables, ok := crossed(filter.Child)
+	if !ok || len(tables) < manyTables {
+		return
+	}
+	var conditions [][]sql.TableId // what each waits for
+	for _, condition := range expression.SplitConjunction(ctx, filter.Expression) {
+		conditions = append(conditions, mentioned(ctx, condition))
+	}
+	decided := func(t plan.TableIdNode) (n int) {
+		for _, waiting := range conditions {
+			if len(waiting) == 1 && waiting[0] == t.Id() {
+				n++
+			}
+		}
+		return n
+	}
+	var joined sql.Node
+	for len(tables) > 0 {
+		next := slices.MaxFunc(tables, func(a, b plan.TableIdNode) int { return decided(a) - decided(b) })
+		tables = slices.DeleteFunc(tables, func(t plan.TableIdNode) bool { return t == next })
+		for i := range conditions {
+			conditions[i] = slices.DeleteFunc(conditions[i], func(id sql.TableId) bool { return id == next.Id() })
+		}
+		if joined == nil {
+			joined = next
+		} else {
+			joined = plan.NewCrossJoin(ctx, joined, next)
+		}
+	}
+	filter.Child = joined
+}
+
+// crossed returns the tables of a product of plain tables that carries no hint.
+func crossed(n sql.Node) ([]plan.TableIdNode, bool) {
+	switch n := n.(type) {
+	case *plan.ResolvedTable:
+		return []plan.TableIdNode{n}, true
+	case *plan.TableAlias:
+		_, ok := n.Child.(*plan.ResolvedTable)
+		return []plan.TableIdNode{n}, ok
+	case *plan.JoinNode:
+		left, leftOK := crossed(n.Left())
+		right, rightOK := crossed(n.Right())
+		return append(left, right...), leftOK && rightOK && n.Op == plan.JoinTypeCross && n.Comment() == ""
+	}
+	return nil, false
+}
+
+func mentioned(ctx *sql.Context, condition sql.Expression) (tables []sql.TableId) {
+	sql.Inspect(ctx, condition, func(_ *sql.Context, e sql.Expression) bool {
+		if column, ok := e.(*expression.GetField); ok && !slices.Contains(tables, column.TableId()) {
+			tables = append(tables, column.TableId())
+		}
+		return true
+	})
+	return tables
+}
