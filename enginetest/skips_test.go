@@ -31,7 +31,7 @@ var skips = []struct {
 	{ground: gmsFault, reason: "it has no expected plans", notRun: "TpcdsPlans"},
 	{ground: otherBackend, reason: "its plans are the memory backend's, which answers COUNT(*) from a stored count and breaks ties between indexes by name",
 		notRun: "QueryPlans"},
-	{ground: notMySQL, reason: "its script has text after -- that MySQL takes for SQL", notRun: "IntegrationPlans"},
+	{ground: notMySQL, reason: "their scripts have text after -- that MySQL takes for SQL", notRun: "IntegrationPlans TpchPlans"},
 	{ground: otherBackend, reason: "they need AS OF, or a provider of read-only databases",
 		notRun: "VersionedQueries VersionedQueriesPrepared VersionedViews VersionedViewsPrepared ReadOnlyVersionedQueries ReadOnlyDatabases"},
 	{ground: otherBackend, reason: "they test GMS's own engine, server or memory session, which Hamal replaces",

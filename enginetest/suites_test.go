@@ -151,7 +151,6 @@ var suites = []struct {
 	{"SysbenchPlans", suite.TestSysbenchPlans},
 	{"TimeQueries", suite.TestTimeQueries},
 	{"TpccPlans", suite.TestTpccPlans},
-	{"TpchPlans", suite.TestTpchPlans},
 	{"Tracing", suite.TestTracing},
 	{"TransactionScripts", suite.TestTransactionScripts},
 	{"TriggerErrors", suite.TestTriggerErrors},

@@ -16,11 +16,13 @@ func (b builder) distinct(n *plan.Distinct) (sql.RowIter, error) {
 	if len(n.DistinctOn()) > 0 {
 		return nil, nil
 	}
-	rows, err := b.others.Build(b.ctx, n.Child, b.outer)
+	span, ctx := b.ctx.Span("plan.Distinct")
+	rows, err := b.others.Build(ctx, n.Child, b.outer)
 	if err != nil {
+		span.End()
 		return nil, err
 	}
-	return iters.NewDistinctIter(b.ctx, rows, collated(n.Child.Schema(b.ctx))), nil
+	return sql.NewSpanIter(span, iters.NewDistinctIter(ctx, rows, collated(n.Child.Schema(ctx)))), nil
 }
 
 // collated hashes rows that end with these columns. An outer query's may come first.

@@ -2,18 +2,29 @@ package schema
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/iters"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 )
 
-// OfferVectorIndexes lets a bound statement use its table's vector indexes, if
-// all that it asks for is the first rows in ascending order.
+// offerVectorIndexesRule is an id above all of GMS's own.
+const offerVectorIndexesRule analyzer.RuleId = 1100
+
+// OfferVectorIndexes lets a query use its table's vector indexes, if all that it
+// asks for is the first rows in ascending order.
 //
 // GMS hands a table the whole of an ORDER BY and a LIMIT, and forgets any WHERE
-// between them, and DESC. So no other statement may see that it could.
-func OfferVectorIndexes(n sql.Node) {
+// between them, and DESC. So no other query may see that it could.
+func OfferVectorIndexes(b *analyzer.Builder) *analyzer.Builder {
+	return b.AddPreAnalyzeRule(offerVectorIndexesRule, func(_ *sql.Context, _ *analyzer.Analyzer, n sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, _ *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+		offerVectorIndexes(n)
+		return n, transform.SameTree, nil
+	})
+}
+
+func offerVectorIndexes(n sql.Node) {
 	if explain, ok := n.(*plan.DescribeQuery); ok {
 		n = explain.Query()
 	}

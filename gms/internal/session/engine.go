@@ -12,6 +12,7 @@ import (
 
 	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/gms/internal/accounts"
+	"github.com/hamaldb/hamal/gms/internal/bounded"
 	"github.com/hamaldb/hamal/gms/internal/cache"
 	"github.com/hamaldb/hamal/gms/internal/dialect"
 	"github.com/hamaldb/hamal/gms/internal/joincost"
@@ -88,7 +89,7 @@ func NewEngine(catalog *backend.Catalog, o Options) (*Engine, error) {
 
 // Build returns an engine on the same store, with an analyzer from b.
 func (e *shared) Build(b *analyzer.Builder) *Engine {
-	a := b.AddOverrides(sql.EngineOverrides{Builder: sql.BuilderOverrides{Parser: parser{}}}).Build()
+	a := schema.OfferVectorIndexes(b).AddOverrides(sql.EngineOverrides{Builder: sql.BuilderOverrides{Parser: parser{}}}).Build()
 	built := &Engine{e, a}
 	a.Runner = routineRunner{}
 	a.ExecBuilder.Runner = routineRunner{}
@@ -98,6 +99,7 @@ func (e *shared) Build(b *analyzer.Builder) *Engine {
 	a.Catalog.InfoSchema = routine.WithFunctions(schema.WithSizes(e.monitor.InformationSchema(), e.catalog))
 	a.Catalog.StatsProvider = e.statistics
 	a.Coster = locking.Coster{Coster: joincost.New(), Locks: func(ctx *sql.Context) bool { return aimOf(ctx) != speed }}
+	bounded.SpareLongLists(a)
 	locking.AllowNesting(a, func(ctx *sql.Context) bool { return aimOf(ctx) == fewLocksNested })
 
 	ctx := sql.NewEmptyContext()
