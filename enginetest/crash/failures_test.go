@@ -181,3 +181,17 @@ func TestNothingTakesTheRoomForARollback(t *testing.T) {
 		require.Equal(t, before, f.dump()["a"])
 	}
 }
+
+func TestACommitNeedsNoMoreDisk(t *testing.T) {
+	f := open(t, vfs.NewMem())
+	f.must("CREATE TABLE a" + columns + ";" + fill("a", 1, 50, 1000))
+	f.disk.SetFull(true)
+	f.must("BEGIN; DELETE FROM a WHERE id > 1")
+	var err error
+	for i := 0; err == nil; i++ {
+		err = f.exec(fmt.Sprintf("UPDATE a SET body = REPEAT('%04d', 250)", i))
+	}
+	require.Equal(t, diskFull, number(err), err)
+	f.must("COMMIT")
+	require.Equal(t, [][]string{{"1"}}, open(t, f.disk.Crash(1)).must("SELECT id FROM a"))
+}
