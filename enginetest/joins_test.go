@@ -107,3 +107,21 @@ func TestOperatorsAnswerAsGMSDoes(t *testing.T) {
 		c.expect(query, model.run(query))
 	}
 }
+
+func TestNotInHeedsNulls(t *testing.T) {
+	c := openStore(t, vfs.NewMem())
+	c.run("CREATE TABLE l (id INT PRIMARY KEY, v INT, KEY (v))", "CREATE TABLE r (id INT PRIMARY KEY, v INT, KEY (v))")
+	for _, rows := range []int{3, 600} {
+		c.run("DELETE FROM l", "DELETE FROM r", "INSERT INTO l VALUES (-1, NULL), (0, 0), (1, 1)", "INSERT INTO r VALUES "+listOf(rows, "(%[1]d, %[1]d)"))
+		for _, column := range []string{"id", "v"} {
+			for _, lock := range []string{"", " FOR UPDATE"} {
+				c.expect("SELECT id FROM l WHERE v NOT IN (SELECT "+column+" FROM r)"+lock, "0")
+				c.expect("SELECT id FROM l WHERE v NOT IN (SELECT "+column+" FROM r WHERE id < 0) ORDER BY id"+lock, "-1\n0\n1")
+				c.expect("SELECT l.id FROM l LEFT JOIN r o ON o.id = l.id WHERE o.id NOT IN (SELECT "+column+" FROM r)"+lock, "")
+			}
+		}
+		c.run("INSERT INTO r VALUES (9999, NULL)")
+		c.expect("SELECT id FROM l WHERE v NOT IN (SELECT v FROM r)", "")
+		c.expect("SELECT id FROM l WHERE id NOT IN (SELECT v FROM r)", "")
+	}
+}

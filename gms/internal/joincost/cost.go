@@ -30,6 +30,9 @@ func New() Coster { return Coster{memo.NewDefaultCoster()} }
 // EstimateCost implements memo.Coster. The planner adds the costs of n's inputs,
 // but for the scans of tables, which it takes to be free.
 func (c Coster) EstimateCost(ctx *sql.Context, n memo.RelExpr, stats sql.StatsProvider) (float64, error) {
+	if losesNulls(ctx, n) {
+		return forbidden, nil
+	}
 	join, ok := n.(memo.JoinRel)
 	if !ok || !anyLarge(ctx, n.Group()) {
 		return c.stock.EstimateCost(ctx, n, stats)
