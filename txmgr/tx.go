@@ -38,7 +38,8 @@ type Tx struct {
 	tables []tableLocks
 	waits  Waits
 
-	overtook bool
+	fewTables [2]tableLocks // where tables start out
+	overtook  bool
 
 	mu       sync.Mutex // makes logging a record and noting it in last one step, as a checkpoint sees it
 	last     wal.LSN
@@ -54,6 +55,7 @@ type Tx struct {
 // under, if it is not nil, do not stand in its way.
 func (m *Manager) Begin(label uint64, under *Tx) *Tx {
 	t := &Tx{m: m}
+	t.tables = t.fewTables[:0]
 	t.owner.Manager, t.owner.ID, t.owner.Label = m.locks, m.serial.Add(1), label
 	if under != nil {
 		t.owner.Under = &under.owner
@@ -87,6 +89,7 @@ func (t *Tx) startWriting() error {
 		return errcode.TxDone
 	}
 	if m := t.m; t.id == 0 {
+		t.buf = make([]byte, 0, 512) // which holds most records
 		m.mu.Lock()
 		defer m.mu.Unlock()
 		t.id, t.first = m.nextID, m.cfg.Log.End()

@@ -22,11 +22,15 @@ func TestScenarios(t *testing.T) {
 		t.Fatalf("no scenario files: %v", err)
 	}
 	server := testserver.Open(t)
-	for _, protocol := range []string{"text", "binary"} {
-		t.Run(protocol, func(t *testing.T) {
+	for _, way := range []string{"text", "binary", "uncached"} {
+		t.Run(way, func(t *testing.T) {
+			server := server
+			if way == "uncached" {
+				server = server.WithoutCache(t)
+			}
 			for _, path := range paths {
 				t.Run(strings.TrimSuffix(filepath.Base(path), ".scn"), func(t *testing.T) {
-					playFile(t, server, path, protocol == "binary")
+					playFile(t, server, path, way == "binary")
 				})
 			}
 		})

@@ -22,7 +22,11 @@ func TestSuite(t *testing.T) {
 			files++
 			t.Run(name, func(t *testing.T) {
 				t.Parallel()
-				runFile(t, suite, name)
+				runFile(t, testserver.Open(t), suite, name)
+			})
+			t.Run(name+" uncached", func(t *testing.T) {
+				t.Parallel()
+				runFile(t, testserver.Open(t).WithoutCache(t), suite, name)
 			})
 		}
 		return err
@@ -32,7 +36,7 @@ func TestSuite(t *testing.T) {
 	}
 }
 
-func runFile(t *testing.T, suite fs.FS, name string) {
+func runFile(t *testing.T, server testserver.Server, suite fs.FS, name string) {
 	text, err := fs.ReadFile(suite, name)
 	if err != nil {
 		t.Fatal(err)
@@ -41,7 +45,7 @@ func runFile(t *testing.T, suite fs.FS, name string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	c := testserver.Open(t).NewDatabase(t).Connect(t)
+	c := server.NewDatabase(t).Connect(t)
 	labelled, failures := map[string]string{}, 0
 	for _, r := range records {
 		if err := r.run(c, labelled); err != nil {

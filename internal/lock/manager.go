@@ -72,6 +72,10 @@ type queue struct {
 	holders     []*grant
 	held        [modes]int32 // holders by mode
 	first, last *Wait
+
+	// Most queues only ever have one holder, which then needs no memory of its own.
+	founder     grant
+	founderList [1]*grant
 }
 
 // A grant is one owner's hold on one name.
@@ -132,7 +136,14 @@ func (q *queue) give(o *Owner, mode Mode) *grant {
 	g := q.grantOf(o)
 	if g == nil {
 		o.order++
-		g = &grant{owner: o, queue: q, index: len(q.holders), order: o.order}
+		if q.founder.owner == nil {
+			g, q.holders = &q.founder, q.founderList[:0]
+		} else {
+			g = new(grant)
+		}
+		if *g = (grant{owner: o, queue: q, index: len(q.holders), order: o.order}); o.grants == nil {
+			o.grants = o.fewGrants[:0]
+		}
 		q.holders, o.grants = append(q.holders, g), append(o.grants, g)
 		q.held[None]++
 		o.count.Add(1)

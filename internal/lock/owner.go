@@ -41,6 +41,8 @@ type Owner struct {
 	gaps     []*gapSet
 	wait     *Wait
 	searched uint64
+
+	fewGrants [4]*grant // where grants start out
 }
 
 // Request asks for a lock. It returns nil if it is granted; otherwise the

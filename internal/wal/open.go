@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 
 	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/trace"
@@ -70,7 +71,11 @@ func Open(cfg Config) (*Log, error) {
 		stop:       make(chan struct{}),
 	}
 	l.flushed.L = &l.mu
-	l.segments = newSegments(vfs.WatchSyncs(cfg.FS, l.Fail), cfg.Dir, c.segmentSize)
+	files := cfg.FS
+	if c.segmentSize%minSegmentSize == 0 && os.Getenv("X_BUFFERED") == "" {
+		files = vfs.ForAppends(files)
+	}
+	l.segments = newSegments(vfs.WatchSyncs(files, l.Fail), cfg.Dir, c.segmentSize)
 	if err = l.segments.find(c.start); err == nil {
 		err = l.findEnd()
 	}

@@ -34,6 +34,13 @@ type segments struct {
 	mu    sync.Mutex // held while the run changes
 	first atomic.Uint64
 	limit atomic.Uint64
+
+	lastPath atomic.Pointer[segmentPath] // every commit asks for it
+}
+
+type segmentPath struct {
+	first LSN
+	path  string
 }
 
 func newSegments(files vfs.FS, dir string, size LSN) *segments {
@@ -48,7 +55,13 @@ func (s *segments) diskSize() int64 {
 }
 
 func (s *segments) path(at LSN) string {
-	return filepath.Join(s.dir, fmt.Sprintf("%016x%s", uint64(at-at%s.size), segmentSuffix))
+	first := at - at%s.size
+	known := s.lastPath.Load()
+	if known == nil || known.first != first {
+		known = &segmentPath{first, filepath.Join(s.dir, fmt.Sprintf("%016x%s", uint64(first), segmentSuffix))}
+		s.lastPath.Store(known)
+	}
+	return known.path
 }
 
 // find learns the run from the directory. It must reach back to start.

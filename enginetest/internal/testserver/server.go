@@ -78,6 +78,17 @@ func (s Server) As(user, password string) Server {
 	return s
 }
 
+// WithoutCache returns the same server for sessions that take the stock path only.
+func (s Server) WithoutCache(t *testing.T) Server {
+	t.Helper()
+	if s.outside {
+		t.Skip("only Hamal has a statement cache to turn off")
+	}
+	s.cfg = s.cfg.Clone()
+	s.cfg.Params = map[string]string{"hamal_statement_cache": "OFF"}
+	return s
+}
+
 // Within returns the same server with more time to answer each statement.
 func (s Server) Within(limit time.Duration) Server {
 	s.cfg = s.cfg.Clone()

@@ -66,14 +66,6 @@ func (s *Shape) Unbind() {
 	}
 }
 
-// Release forgets the statement, and keeps its buffers unless they are large.
-func (s *Shape) Release() {
-	const keepAtMost = 1024
-	if len(s.Arguments) > keepAtMost || len(s.bytes) > 64*keepAtMost {
-		*s = Shape{}
-	}
-}
-
 // A reader copies a statement into a shape, token by token.
 type reader struct {
 	shape   *Shape

@@ -14,15 +14,19 @@ func (c *connection) queryCached(text string) (rest string, ran bool, err error)
 	if !c.session.Caches() {
 		return "", false, nil
 	}
-	defer c.shape.Release()
-	end, ok := c.shape.Read(text, c.session.ParserOptions())
-	if !ok || c.shape.Placeholders() > 0 {
+	shape, ok := c.server.shapes.Get().(*cache.Shape)
+	if !ok {
+		shape = new(cache.Shape)
+	}
+	defer c.server.shapes.Put(shape)
+	end, ok := shape.Read(text, c.session.ParserOptions())
+	if !ok || shape.Placeholders() > 0 {
 		return "", false, nil
 	}
 	if rest = strings.TrimLeft(text[end:], "; \t\r\n"); rest != "" && !c.multi {
 		return "", false, nil
 	}
-	ran, err = c.runCached(text[:end], &c.shape, protocol.Text, rest != "")
+	ran, err = c.runCached(text[:end], shape, protocol.Text, rest != "")
 	return rest, ran, err
 }
 

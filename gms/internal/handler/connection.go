@@ -9,7 +9,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
 
-	"github.com/hamaldb/hamal/gms/internal/cache"
 	"github.com/hamaldb/hamal/gms/internal/protocol"
 	"github.com/hamaldb/hamal/gms/internal/session"
 )
@@ -29,8 +28,7 @@ type connection struct {
 	session    *session.Session
 	statements map[uint32]*prepared
 	lastID     uint32
-	shape      cache.Shape // of the running statement, if it came as text
-	file       io.Closer   // that the running statement asked for
+	file       io.Closer // that the running statement asked for
 
 	// Shared with the watcher.
 	phase     atomic.Uint64

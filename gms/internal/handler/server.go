@@ -31,6 +31,8 @@ type Server struct {
 	engine   *session.Engine
 	options  Options
 	listener *mysql.Listener
+	sockets  sockets
+	shapes   sync.Pool       // of statements that come as text, for the sake of their buffers
 	ctx      context.Context // ends when the server closes, and every statement with it
 	cancel   context.CancelFunc
 	active   sync.WaitGroup // the acceptor, the watcher and each connection
@@ -117,7 +119,7 @@ func (a acceptor) Accept() (net.Conn, error) {
 		socket, err := a.Listener.Accept()
 		if err == nil {
 			if c := a.server.admit(socket); c != nil {
-				return &doorstep{Conn: socket, connection: c, allowance: loginBytes}, nil
+				return &doorstep{Conn: a.server.sockets.quicken(socket), connection: c, allowance: loginBytes}, nil
 			}
 			socket.Close()
 		}

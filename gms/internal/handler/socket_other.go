@@ -1,0 +1,9 @@
+//go:build !linux
+
+package handler
+
+import "net"
+
+type sockets struct{}
+
+func (*sockets) quicken(c net.Conn) net.Conn { return c }

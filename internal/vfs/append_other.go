@@ -1,0 +1,5 @@
+//go:build !linux
+
+package vfs
+
+func forAppends(f osFile) File { return f }
