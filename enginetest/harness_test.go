@@ -150,7 +150,7 @@ func (e *queryEngine) QueryWithBindings(ctx *sql.Context, query string, tree ast
 		tree = prepared
 	}
 	columns, rows, flags, err := e.Engine.QueryWithBindings(ctx, query, tree, bindings, flags)
-	if err == nil && strings.Contains(strings.ToLower(query), "sum(") {
+	if text := strings.ToLower(query); err == nil && strings.Contains(text, "sum(") && !strings.Contains(text, "decimal") {
 		rows = wholeAsDouble{rows}
 	}
 	return columns, rows, flags, inGMSWords(err)

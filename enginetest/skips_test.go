@@ -114,8 +114,25 @@ var skips = []struct {
 		{"LoadData LoadDataPrepared", "with all columns reordered in projection", 1},
 		{"LoadData LoadDataPrepared", "a subset of columns that are not in order", 1},
 	}},
-	{ground: notMySQL, reason: "LOAD DATA gives a column whose field is missing its type's zero, not its default", skips: []skip{
-		{"LoadData LoadDataPrepared", "handles non-nil default values", 4},
+	{ground: notMySQL, reason: "SUM and AVG of integers are DECIMAL, not DOUBLE", skips: []skip{
+		{"ColumnAliases", "column aliases in a single scope/SELECT s as ", 3},
+		{"CreateTable", "as select s, sum(i) from mytable", 2},
+		{"CreateTable", "columns from aggregate functions", 1},
+		{"Queries QueriesPrepared", "SELECT pk DIV 2, SUM(c3) + min(c3)", 1},
+		{"Queries QueriesPrepared", "SELECT pk DIV 2, SUM(`c3`)", 1},
+		{"StoredProcedures", "CALL computeSummary(", 1},
+	}},
+	{ground: notMySQL, reason: "SHOW COLUMNS puts no quotes around a default, and no collation in a type", skips: []skip{
+		{"AddColumn", "SHOW FULL COLUMNS FROM mytable", 3},
+		{"AddColumn", "no database selected", 1},
+		{"Scripts ScriptsPrepared", "DESCRIBE enumtest1", 1},
+	}},
+	{ground: notMySQL, reason: "a trigger's statements fail as they run: not for a table with no rows, nor before a key is generated", skips: []skip{
+		{"TriggerErrors", "self update on ", 2},
+		{"Triggers", "non-existent procedure in trigger body", 3},
+	}},
+	{ground: notMySQL, reason: "a trigger may not create a table", skips: []skip{
+		{"CreateTable Views", "FOR EACH ROW BEGIN CREATE TABLE bar", 1},
 	}},
 	{ground: notMySQL, reason: "an INOUT argument must be a variable", skips: []skip{
 		{"StoredProcedures", "Nested CALL in IF/ELSE branch/CALL p1(", 3},

@@ -3,6 +3,7 @@ package datafile
 import (
 	"cmp"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -31,6 +32,7 @@ type rows struct {
 	targets  []target
 	inserted []int // the columns of the INSERT, in its order
 	unfilled []int // those of them that take their defaults
+	missing  []int // those that do in the present row, whose line is short
 }
 
 func (r *rows) assignFields(list ast.Columns) {
@@ -67,7 +69,7 @@ func (r *rows) Next(ctx *sql.Context) (sql.Row, error) {
 	if !r.fields.startLine() {
 		return nil, cmp.Or(r.fields.err, io.EOF)
 	}
-	r.number++
+	r.number, r.missing = r.number+1, nil
 	row := make(sql.Row, len(r.plan.DestSch))
 	if err := r.readLine(ctx, row); err != nil || r.fields.err != nil {
 		return nil, cmp.Or(r.fields.err, err)
@@ -106,7 +108,9 @@ func (r *rows) readField(ctx *sql.Context, t target) (any, error) {
 			return nil, nil
 		}
 		err := r.complain(ctx, 1261, "Row %d doesn't contain data for all columns")
-		if column := r.plan.DestSch[t.column]; !column.AutoIncrement && (!column.Nullable || column.Default != nil) {
+		if column := r.plan.DestSch[t.column]; column.Default != nil && column.Nullable {
+			r.missing = append(r.missing, t.column)
+		} else if !column.AutoIncrement && !column.Nullable {
 			return column.Type.Zero(), err
 		}
 		return nil, err
@@ -140,7 +144,7 @@ func (r *rows) complain(ctx *sql.Context, number sqlerr.Number, format string, a
 
 // compute fills the columns that come from no field.
 func (r *rows) compute(ctx *sql.Context, row sql.Row) (err error) {
-	if r.plan.SetExprs == nil && r.unfilled == nil {
+	if r.plan.SetExprs == nil && r.unfilled == nil && r.missing == nil {
 		return nil
 	}
 	// Expressions expect values of their columns' types. One that does not
@@ -149,7 +153,10 @@ func (r *rows) compute(ctx *sql.Context, row sql.Row) (err error) {
 	for i, column := range r.plan.DestSch {
 		typed[i], _, _ = column.Type.Convert(ctx, row[i])
 	}
-	for _, i := range r.unfilled {
+	// A default that is an expression may use one that is not.
+	defaulted := slices.Concat(r.unfilled, r.missing)
+	slices.SortFunc(defaulted, func(a, b int) int { return cmp.Or(r.turnOf(a)-r.turnOf(b), a-b) })
+	for _, i := range defaulted {
 		if row[i], err = r.plan.DestSch[i].Default.Eval(ctx, typed); err != nil {
 			return err
 		}
@@ -164,6 +171,13 @@ func (r *rows) compute(ctx *sql.Context, row sql.Row) (err error) {
 		}
 	}
 	return nil
+}
+
+func (r *rows) turnOf(column int) int {
+	if r.plan.DestSch[column].Default.IsLiteral() {
+		return 0
+	}
+	return 1
 }
 
 func (r *rows) Close(*sql.Context) error { return r.file.Close() }

@@ -8,6 +8,7 @@ package describe
 import (
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
@@ -26,11 +27,6 @@ func Build(ctx *sql.Context, gms *rowexec.BaseBuilder, n sql.Node) (sql.RowIter,
 		return amend(ctx, gms, n, func(r record) { showColumn(ctx, n, r) })
 	case *plan.ShowIndexes:
 		return amend(ctx, gms, n, func(r record) { showIndex(n, r) })
-	case *plan.DescribeQuery:
-		if !n.Format.Plan && !n.Format.Analyze {
-			// Clients fail on the word NULL in a column of numbers.
-			return amend(ctx, gms, n, func(r record) { *r.cell("rows"), *r.cell("filtered") = nil, nil })
-		}
 	case *plan.ResolvedTable:
 		if table, ok := n.UnderlyingTable().(*information_schema.ColumnsTable); ok {
 			return listColumns(ctx, gms, n, table)
@@ -38,6 +34,14 @@ func Build(ctx *sql.Context, gms *rowexec.BaseBuilder, n sql.Node) (sql.RowIter,
 	}
 	return nil, nil
 }
+
+// RetypeExplain makes text of two columns of EXPLAIN. GMS declares them numbers and
+// puts the word NULL in them, on which clients fail. Its schema is global to the process.
+var RetypeExplain = sync.OnceFunc(func() {
+	for _, name := range []string{"rows", "filtered"} {
+		plan.DescribeSchema[plan.DescribeSchema.IndexOfColName(name)].Type = types.Text
+	}
+})
 
 func stock(ctx *sql.Context, gms *rowexec.BaseBuilder, n sql.Node) (sql.RowIter, error) {
 	alone := *gms
@@ -90,6 +94,9 @@ func showCreate(ctx *sql.Context, gms *rowexec.BaseBuilder, n *plan.ShowCreateTa
 func showColumn(ctx *sql.Context, n *plan.ShowColumns, r record) {
 	columns := n.TargetSchema()
 	c := columns[columns.IndexOfColName(r.text("Field"))]
+	if c.HiddenSystem {
+		return
+	}
 	if *r.cell("Extra") = extraOf(c); c.Default.IsLiteral() {
 		*r.cell("Default") = defaultOf(ctx, c)
 	}

@@ -20,6 +20,7 @@ func wholeQuery(e *editor) bool {
 }
 
 // wholeDecimal rounds what is cast to a DECIMAL with no digits after the point, as GMS does not.
+// ROUND cannot read all that CAST can, so the value is first cast with all its digits.
 func wholeDecimal(e *editor) bool {
 	if ahead := e.Scanner; ahead.Accept("ROUND", "(") {
 		if ahead.CloseGroup(); ahead.Peek().Is("AS") {
@@ -41,8 +42,8 @@ func wholeDecimal(e *editor) bool {
 			return false
 		}
 	}
-	e.replace(e.from, e.from, "ROUND(")
-	e.replace(as.Pos, as.Pos, ")")
+	e.replace(e.from, e.from, "ROUND(CAST(")
+	e.replace(as.Pos, as.Pos, "AS DECIMAL(65, 20)))")
 	return true
 }
 

@@ -84,6 +84,7 @@ var rules = compile([]rule{
 	{in: typeName, pattern: "YEAR [ ( 4 ) ]"},
 	{in: typeName, pattern: "TIME [ ( 0|1|2|3|4|5 ) ]"},
 	{in: typeName, pattern: "[ BLOB ] ( <number> )", edit: sizedBlob},
+	{in: typeName, pattern: "JSON NULL? [ DEFAULT (? NULL ]", edit: nullDefault},
 	{in: typeName, pattern: "[ GEOMCOLLECTION ]", to: "GEOMETRYCOLLECTION"},
 
 	// Columns and keys.
@@ -91,7 +92,6 @@ var rules = compile([]rule{
 	{in: columnClause, pattern: "[ SERIAL DEFAULT VALUE ]", to: "NOT NULL AUTO_INCREMENT UNIQUE"},
 	{in: columnClause, pattern: "DEFAULT [ + ] <number>"},
 	{in: columnClause, pattern: "[ VISIBLE ]"},
-	{in: columnClause, pattern: "DEFAULT [ ( NULL ) ]", to: "NULL"},
 	{in: columnClause, pattern: "[ ZEROFILL UNSIGNED ]", to: "UNSIGNED ZEROFILL"},
 	{in: columnClause, pattern: "[ CHAR ] SET", to: "CHARACTER"},
 	{in: columnClause, pattern: "[ REFERENCES ]", edit: inlineReference},

@@ -3,6 +3,7 @@ package dialect
 import (
 	"math"
 	"strconv"
+	"strings"
 )
 
 // discarded takes the values of DO, which a SELECT would send to the client.
@@ -108,6 +109,15 @@ func sizedBlob(e *editor) bool {
 	}
 	e.replace(e.from, e.pos, name)
 	return err == nil
+}
+
+// nullDefault drops a JSON column's DEFAULT NULL, which GMS would store as JSON's null.
+func nullDefault(e *editor) bool {
+	if strings.Contains(e.Since(e.from), "(") && !e.Accept(")") {
+		return false
+	}
+	e.replace(e.from, e.pos, "")
+	return true
 }
 
 // partitioning drops a PARTITION BY clause. The stock parser reads only some of

@@ -15,7 +15,7 @@ func Bound(ctx *sql.Context, n sql.Node, flags *sql.QueryFlags) error {
 	if insert, ok := n.(*plan.InsertInto); ok {
 		return vetUpsert(ctx, insert)
 	}
-	if flags.DmlIsSet() {
+	if !flags.IsSet(sql.QFlagCrossJoin) || flags.DmlIsSet() {
 		return nil
 	}
 	transform.InspectWithOpaque(ctx, n, func(ctx *sql.Context, n sql.Node) bool {

@@ -14,6 +14,7 @@ import (
 	"github.com/hamaldb/hamal/gms/internal/accounts"
 	"github.com/hamaldb/hamal/gms/internal/bounded"
 	"github.com/hamaldb/hamal/gms/internal/cache"
+	"github.com/hamaldb/hamal/gms/internal/describe"
 	"github.com/hamaldb/hamal/gms/internal/dialect"
 	"github.com/hamaldb/hamal/gms/internal/joincost"
 	"github.com/hamaldb/hamal/gms/internal/locking"
@@ -63,6 +64,7 @@ type shared struct {
 func NewEngine(catalog *backend.Catalog, o Options) (*Engine, error) {
 	declareVariables()
 	dialect.AcceptDates()
+	describe.RetypeExplain()
 	s := &shared{
 		options:    o,
 		catalog:    catalog,
@@ -99,7 +101,7 @@ func (e *shared) Build(b *analyzer.Builder) *Engine {
 	a.Catalog.InfoSchema = routine.WithFunctions(schema.WithSizes(e.monitor.InformationSchema(), e.catalog))
 	a.Catalog.StatsProvider = e.statistics
 	a.Coster = locking.Coster{Coster: joincost.New(), Locks: func(ctx *sql.Context) bool { return aimOf(ctx) != speed }}
-	bounded.SpareLongLists(a)
+	bounded.KeepListsAhead(a)
 	locking.AllowNesting(a, func(ctx *sql.Context) bool { return aimOf(ctx) == fewLocksNested })
 
 	ctx := sql.NewEmptyContext()

@@ -96,6 +96,10 @@ func (s *Shell) run(ctx context.Context, item script.Item) error {
 			}
 			fmt.Fprintf(out, "%s (%.3f sec)\n\n", summary, time.Since(started).Seconds())
 			started = time.Now()
+		} else if warnings := ctx.Warnings(); len(warnings) > 0 && loadsData(item.Text) {
+			// LOAD DATA LOCAL only warns of what it has had to drop or change.
+			s.progress.clear()
+			fmt.Fprintf(s.Err, "line %d: %s; the first is: %s\n", item.Line, count(len(warnings), "warning"), visible(warnings[len(warnings)-1].Message))
 		}
 		return errors.Join(err, out.Flush())
 	})
@@ -103,6 +107,11 @@ func (s *Shell) run(ctx context.Context, item script.Item) error {
 		return fmt.Errorf("ERROR %d (%s): %s%s", failure.Num, failure.State, failure.Message, advice(item.Text))
 	}
 	return err
+}
+
+func loadsData(statement string) bool {
+	const verb = "LOAD"
+	return len(statement) > len(verb) && strings.EqualFold(statement[:len(verb)], verb)
 }
 
 // advice points to the likely cause of a failure that the script's bytes can explain.

@@ -120,6 +120,12 @@ func TestLoadDataLocalReadsMarkedFiles(t *testing.T) {
 	require.ErrorContains(t, f.try("LOAD DATA LOCAL INFILE '"+f.file("rows", "")+".missing' INTO TABLE t"), "rows.missing")
 }
 
+func TestAScriptReportsWhatLoadDataDropped(t *testing.T) {
+	f := newFixture(t, TSV)
+	f.expect("DO 1;\n-- three lines\nLOAD DATA LOCAL INFILE '"+f.file("rows", "1\ta\n2\tb\tmore\n3\n")+"' INTO TABLE t", "")
+	require.Equal(t, "line 3: 2 warnings; the first is: Row 2 was truncated; it contained more data than there were input columns\n", f.errors.String())
+}
+
 func TestAnInterruptStopsEvenAForcedScript(t *testing.T) {
 	f := newFixture(t, TSV)
 	f.Force = true
