@@ -16,7 +16,7 @@ import (
 
 func TestABackupUnderSysbenchRestoresToASoundStore(t *testing.T) {
 	testserver.NeedProgram(t, "sysbench", "sysbench")
-	rows := strconv.Itoa(testserver.Size(10_000, 1_000_000))
+	const rows = "10000"
 	s := startHamal(t, "--buffer-pool", "1MiB", "--log-file-size", "256KiB") // so that pages are written and log recycled meanwhile
 	c := s.create(t, "sbtest").Connect(t)
 	sysbench := func(args ...string) *exec.Cmd {

@@ -50,7 +50,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		{"sessions_running", "Sessions that are running a statement.", int64(status["Threads_running"])},
 		{"prepared_statements", "Prepared statements that are open.", int64(status["Prepared_stmt_count"])},
 		{"statement_cache_hits_total", "Statements that the statement cache ran.", int64(status["Hamal_statement_cache_hits"])},
-		{"statement_cache_misses_total", "Statements that it did not.", int64(status["Hamal_statement_cache_misses"])},
+		{"statement_cache_misses_total", "Statements that it declined.", int64(status["Hamal_statement_cache_misses"])},
 		{"slow_queries_total", "Statements logged as slow.", int64(status["Slow_queries"])},
 	} {
 		send(m.name, m.help, float64(m.value), nil)
