@@ -152,6 +152,33 @@ func TestDeepStatementsAreRefusedAndWideOnesWork(t *testing.T) {
 
 	numbers := strings.Fields(f.root.answer("WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i+1 FROM n WHERE i < 999) SELECT a.i*1000+b.i FROM n a, n b WHERE a.i < 100"))
 	require.Len(t, numbers, wide)
-	f.root.must("CREATE TABLE t (id INT PRIMARY KEY)", "INSERT INTO t VALUES ("+strings.Join(numbers, "),(")+")")
-	f.root.expect("SELECT COUNT(*) FROM t WHERE id IN ("+strings.Join(numbers, ",")+")", "100000")
+	f.root.must("CREATE TABLE t (id INT, v INT DEFAULT 0, PRIMARY KEY (id, v))", "INSERT INTO t (id) VALUES ("+strings.Join(numbers, "),(")+")")
+	list := "(" + strings.Join(numbers, ",") + ")"
+	f.root.expect("SELECT COUNT(*) FROM t WHERE id IN "+list, "100000")
+	f.root.expect("SELECT id FROM t WHERE id IN "+list+" AND v = 0 ORDER BY id DESC LIMIT 1", "99999")
+	f.root.expect("SELECT COUNT(*) FROM t WHERE id NOT IN "+list, "0")
+	f.root.expect("SELECT COUNT(*) FROM t WHERE (id, v) IN (("+strings.Join(numbers, ",0),(")+",1))", "99999")
+}
+
+func TestALongListMeansWhatAShortOneDoes(t *testing.T) {
+	t.Parallel()
+	f := servePlain(t)
+	f.root.must("CREATE TABLE t (id INT PRIMARY KEY, s VARCHAR(9), d DECIMAL(5,1), day DATE, KEY (s), KEY (d), KEY (day))",
+		"INSERT INTO t VALUES (1, 'a', 1.5, '2024-01-01'), (2, 'B', 2, '2024-01-02'), (3, NULL, NULL, NULL), (4, 'c', 4, '2024-01-04')")
+	for _, c := range []struct{ test, items, filler, want string }{
+		{"id IN", "'2', 1.5, 4.0, NULL, 99999999999", "-1", "2 4"},
+		{"s IN", "'A', 'b', 'too long for the column'", "'z'", "1 2"},
+		{"s NOT IN", "'A'", "'z'", "2 4"},
+		{"s NOT IN", "NULL", "'z'", ""},
+		{"d IN", "1.5, 2, 4.01", "-1", "1 2"},
+		{"day IN", "'2024-01-02'", "'1999-01-01'", "2"},
+		{"(id, s) IN", "(1, 'a'), (2, 'x')", "(9, 'z')", "1"},
+		{"id = 3 OR id IN", "1", "-1", "1 3"},
+	} {
+		for _, fillers := range []int{1, 1500} {
+			f.root.expect("SELECT id FROM t WHERE "+c.test+" ("+c.items+strings.Repeat(", "+c.filler, fillers)+") ORDER BY id", c.want)
+		}
+	}
+	f.root.must("BEGIN", "DELETE FROM t WHERE id IN (1"+strings.Repeat(", 2", 1500)+") ORDER BY id")
+	f.connect().expect("SELECT id FROM t FOR UPDATE SKIP LOCKED", "3 4")
 }

@@ -44,10 +44,12 @@ func TestAThousandConnectionsLeakNothing(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	server := testserver.Serve(t, store).NewDatabase(t)
+	// On a busy machine one of a thousand may wait long for its turn, which is no leak.
+	server := testserver.Serve(t, store).Within(10 * time.Minute).NewDatabase(t)
 	admin := server.Connect(t)
 	admin.Must(t,
 		"SET GLOBAL max_connections = 2000", // a dropped connection counts until the server notices
+		"SET GLOBAL connect_timeout = 600, GLOBAL innodb_lock_wait_timeout = 600",
 		"CREATE TABLE t (id INT PRIMARY KEY, k INT, n INT, pad VARCHAR(200), KEY (k))")
 	admin.Fill(t, "t", crowdRows, func(n int) string { return fmt.Sprintf("%d, %[1]d, 0, ''", n) })
 

@@ -1,5 +1,8 @@
-// Package bounded holds the string functions that can multiply their input to
-// @@max_allowed_packet. Unbounded, one short query could take all memory.
+// Package bounded keeps a statement's time and memory in proportion to its size.
+//
+// It holds the string functions that can multiply their input to
+// @@max_allowed_packet: unbounded, one short query could take all memory. And it
+// keeps long IN lists from being planned in quadratic time (lists.go).
 package bounded
 
 import (

@@ -1,5 +1,5 @@
 // Package inject carries statements that GMS has no grammar for through its
-// planner, which passes them on untouched.
+// planner, which passes them on untouched. It also turns rules of that planner off.
 package inject
 
 import (

@@ -10,51 +10,80 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/hamaldb/hamal/engine"
+	"github.com/hamaldb/hamal/gms/internal/bounded"
 	"github.com/hamaldb/hamal/gms/internal/schema"
 )
 
-// A keyedScan is a filter over a whole table that could be a lookup, because it
-// has an indexed column = or IN a subquery that does not depend on the row.
+// A keyedScan is a filter over a whole table that could be a lookup. It has an
+// indexed column = or IN a subquery that does not depend on the row, or IN a
+// list that was too long to show to GMS.
 type keyedScan struct {
-	table   sql.TableNode
-	lookup  sql.IndexLookup // without its ranges
-	keys    *plan.Subquery
-	many    bool
-	remains []sql.Expression // the filter's other conditions
+	table    sql.TableNode
+	lookup   sql.IndexLookup // without its ranges
+	list     expression.Tuple
+	subquery *plan.Subquery // if there is no list
+	many     bool
+	remains  []sql.Expression // the conditions that the lookup does not settle
 }
 
-// ByKeys runs the subquery of a filter such as id = (SELECT MIN(id) ...), and
-// returns a plan that looks up its answers. It returns nil unless the filter
-// would otherwise lock a whole table. The mode is the lock that unmarked scans take.
-func ByKeys(ctx *sql.Context, filter *plan.Filter, outer sql.Row, mode engine.LockMode) (sql.Node, error) {
+// ByKeys returns a plan that looks up a filter's keys, or nil. It runs the
+// subquery of id = (SELECT MIN(id) ...) first, but only to keep the filter from
+// locking a whole table. The mode is the lock that unmarked scans take.
+func ByKeys(ctx *sql.Context, filter *plan.Filter, outer sql.Row, mode engine.LockMode) (_ sql.Node, err error) {
 	k := findKeys(ctx, filter)
 	if k == nil {
 		return nil, nil
 	}
 	reading := tableOf(unaliased(filter.Child)).Reading()
-	if reading.Lock == engine.NoLock && mode == engine.NoLock {
+	switch {
+	case k.list != nil:
+		k.lookup.Ranges, err = k.listed(ctx)
+	case reading.Lock == engine.NoLock && mode == engine.NoLock:
 		return nil, nil
+	default:
+		// The subquery's own columns are numbered from after those of a row of the table.
+		k.lookup.Ranges, err = k.answered(ctx, slices.Concat(outer, make(sql.Row, len(filter.Child.Schema(ctx)))))
 	}
-	// The subquery's own columns are numbered from after those of a row of the table.
-	keys, err := k.keys.EvalMultiple(ctx, slices.Concat(outer, make(sql.Row, len(filter.Child.Schema(ctx)))))
+	if err != nil {
+		return nil, err
+	}
+	scan, err := lookUp(ctx, k.table, k.lookup, reading)
+	if err == nil && len(k.remains) > 0 {
+		scan = plan.NewFilter(ctx, expression.JoinAnd(k.remains...), scan)
+	}
+	return scan, err
+}
+
+// listed has GMS convert each literal, as it would those of a short list.
+func (k *keyedScan) listed(ctx *sql.Context) (sql.MySQLRangeCollection, error) {
+	ranges, column := sql.MySQLRangeCollection{}, k.lookup.Index.Expressions()[0]
+	for _, item := range k.list {
+		if key := item.(*expression.Literal); key.Val != nil {
+			one, err := sql.NewMySQLIndexBuilder(ctx, k.lookup.Index).Equals(ctx, column, key.Typ, key.Val).Build(ctx)
+			if err != nil {
+				return nil, err
+			}
+			ranges = append(ranges, one.Ranges.(sql.MySQLRangeCollection)...)
+		}
+	}
+	return ranges, nil
+}
+
+func (k *keyedScan) answered(ctx *sql.Context, outer sql.Row) (sql.MySQLRangeCollection, error) {
+	keys, err := k.subquery.EvalMultiple(ctx, outer)
 	if err != nil {
 		return nil, err
 	}
 	if len(keys) > 1 && !k.many {
 		return nil, sql.ErrExpectedSingleRow.New()
 	}
-	columns, ranges := k.lookup.Index.ColumnExpressionTypes(ctx), sql.MySQLRangeCollection{}
+	ranges, column := sql.MySQLRangeCollection{}, k.lookup.Index.ColumnExpressionTypes(ctx)[0]
 	for _, key := range keys {
 		if key != nil {
-			ranges = append(ranges, sql.MySQLRange{sql.ClosedRangeColumnExpr(key, key, columns[0].Type)})
+			ranges = append(ranges, sql.MySQLRange{sql.ClosedRangeColumnExpr(key, key, column.Type)})
 		}
 	}
-	k.lookup.Ranges = ranges
-	scan, err := lookUp(ctx, k.table, k.lookup, reading)
-	if err == nil && len(k.remains) > 0 {
-		scan = plan.NewFilter(ctx, expression.JoinAnd(k.remains...), scan)
-	}
-	return scan, err
+	return ranges, nil
 }
 
 func findKeys(ctx *sql.Context, filter *plan.Filter) *keyedScan {
@@ -64,12 +93,14 @@ func findKeys(ctx *sql.Context, filter *plan.Filter) *keyedScan {
 	}
 	conditions := expression.SplitConjunction(ctx, filter.Expression)
 	for i, condition := range conditions {
-		column, keys, many := splitKeys(condition)
-		if keys == nil || !keys.CanCacheResults() || !comparesAsKey(column.Type(ctx), keys.Type(ctx)) ||
-			!strings.EqualFold(column.Table(), filter.Child.(sql.Nameable).Name()) {
+		column, k := splitKeys(ctx, condition)
+		if k == nil || !strings.EqualFold(column.Table(), filter.Child.(sql.Nameable).Name()) {
 			continue
 		}
-		k := &keyedScan{keys: keys, many: many, remains: slices.Concat(conditions[:i], conditions[i+1:])}
+		k.remains = slices.Concat(conditions[:i], conditions[i+1:])
+		if k.list != nil && !types.IsText(column.Type(ctx)) {
+			k.remains = conditions // a key may have been rounded
+		}
 		var indexes []sql.Index
 		switch scan := scan.(type) {
 		case *plan.ResolvedTable:
@@ -88,12 +119,19 @@ func findKeys(ctx *sql.Context, filter *plan.Filter) *keyedScan {
 	return nil
 }
 
-// splitKeys takes apart column = (subquery) or column IN (subquery).
-func splitKeys(condition sql.Expression) (column *expression.GetField, keys *plan.Subquery, many bool) {
-	_, many = condition.(*plan.InSubquery)
-	if _, one := condition.(*expression.Equals); !one && !many {
-		return nil, nil, false
+// splitKeys takes apart a condition that gives a column's keys.
+func splitKeys(ctx *sql.Context, condition sql.Expression) (column *expression.GetField, _ *keyedScan) {
+	if column, list := bounded.HiddenList(condition); column != nil {
+		if slices.ContainsFunc(list, func(item sql.Expression) bool { return !convertsToKey(column.Type(ctx), item) }) {
+			return nil, nil
+		}
+		return column, &keyedScan{list: list}
 	}
+	_, many := condition.(*plan.InSubquery)
+	if _, one := condition.(*expression.Equals); !one && !many {
+		return nil, nil
+	}
+	var keys *plan.Subquery
 	for _, side := range condition.Children() {
 		switch side := side.(type) {
 		case *expression.GetField:
@@ -102,10 +140,17 @@ func splitKeys(condition sql.Expression) (column *expression.GetField, keys *pla
 			keys = side
 		}
 	}
-	if column == nil {
-		return nil, nil, false
+	if column == nil || keys == nil || !keys.CanCacheResults() || !comparesAsKey(column.Type(ctx), keys.Type(ctx)) {
+		return nil, nil
 	}
-	return column, keys, many
+	return column, &keyedScan{subquery: keys, many: many}
+}
+
+// convertsToKey reports whether an item of a list is compared as a value of the column's type.
+func convertsToKey(column sql.Type, item sql.Expression) bool {
+	literal, ok := item.(*expression.Literal)
+	return ok && (literal.Val == nil || types.IsNumber(column) ||
+		(types.IsText(column) || types.IsTime(column)) && types.IsText(literal.Typ))
 }
 
 // comparesAsKey reports whether values equal a column's just when an index of it says so.

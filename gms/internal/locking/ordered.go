@@ -52,7 +52,11 @@ func (o order) apply(ctx *sql.Context, n sql.Node) sql.Node {
 		if !followsLeft(n.Op) {
 			return nil
 		}
-	case *plan.Filter, *plan.PrependNode:
+	case *plan.Filter:
+		if findKeys(ctx, n) != nil {
+			return nil // its keys are fewer
+		}
+	case *plan.PrependNode:
 	default:
 		return nil
 	}

@@ -1,6 +1,8 @@
 package locking
 
 import (
+	"cmp"
+
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
@@ -19,6 +21,20 @@ func inputs(n sql.Node) []sql.Node {
 		return []sql.Node{n.OriginalNode}
 	}
 	return n.Children()
+}
+
+// RewriteFilters replaces each WHERE in a bound plan, those of subqueries too.
+func RewriteFilters(ctx *sql.Context, n sql.Node, rewrite func(*sql.Context, sql.Expression) (sql.Expression, error)) (err error) {
+	if filter, ok := n.(*plan.Filter); ok {
+		if filter.Expression, err = rewrite(ctx, filter.Expression); err != nil {
+			return err
+		}
+	}
+	eachSubquery(n, func(s *plan.Subquery) { err = cmp.Or(err, RewriteFilters(ctx, s.Query, rewrite)) })
+	for _, input := range inputs(n) {
+		err = cmp.Or(err, RewriteFilters(ctx, input, rewrite))
+	}
+	return err
 }
 
 // eachSubquery visits the subqueries in n's own expressions.

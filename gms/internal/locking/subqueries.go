@@ -7,7 +7,9 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/transform"
+	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/hamaldb/hamal/gms/internal/inject"
 )
 
 // GMS turns a subquery into a join wherever it can, and some of those joins read
@@ -18,35 +20,36 @@ import (
 // AllowNesting makes an analyzer leave subqueries as they are while nested
 // says so, and wherever a join would give a wrong answer.
 func AllowNesting(a *analyzer.Analyzer, nested func(*sql.Context) bool) {
-	for _, batch := range a.Batches {
-		batch.Rules = slices.Clone(batch.Rules) // they may be GMS's own
-		for i, rule := range batch.Rules {
-			if name := rule.Id.String(); name != "unnestInSubqueries" && name != "unnestExistsSubqueries" {
-				continue
-			}
-			batch.Rules[i].Apply = func(ctx *sql.Context, a *analyzer.Analyzer, n sql.Node, scope *plan.Scope, sel analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
-				if nested(ctx) || flags.SubqueryIsSet() && hasNotIn(ctx, n) {
-					return n, transform.SameTree, nil
-				}
-				return rule.Apply(ctx, a, n, scope, sel, flags)
-			}
-		}
-	}
+	skip := func(ctx *sql.Context, n sql.Node) bool { return nested(ctx) || hasNotIn(ctx, n) }
+	inject.SkipRule(a, "unnestInSubqueries", skip)
+	inject.SkipRule(a, "unnestExistsSubqueries", skip)
 }
 
-// hasNotIn reports whether a query has a NOT IN (subquery). As a lookup or
-// a merge, that would let rows through when either side is NULL.
+// hasNotIn reports whether a query has a NOT IN whose subquery may give a NULL
+// among other values. As a join, that would let rows through.
 func hasNotIn(ctx *sql.Context, n sql.Node) bool {
 	if filter, ok := n.(*plan.Filter); ok {
 		for _, condition := range expression.SplitConjunction(ctx, filter.Expression) {
 			if not, ok := condition.(*expression.Not); ok {
-				if _, ok := not.Child.(*plan.InSubquery); ok {
+				if in, ok := not.Child.(*plan.InSubquery); ok && mixesInNulls(ctx, in.RightChild) {
 					return true
 				}
 			}
 		}
 	}
 	return slices.ContainsFunc(n.Children(), func(n sql.Node) bool { return hasNotIn(ctx, n) })
+}
+
+func mixesInNulls(ctx *sql.Context, e sql.Expression) bool {
+	subquery, ok := e.(*plan.Subquery)
+	return !ok || hasOuterJoin(subquery.Query) ||
+		slices.ContainsFunc(subquery.Query.Schema(ctx), func(c *sql.Column) bool { return c.Nullable && c.Type != types.Null })
+}
+
+// hasOuterJoin is asked because a column does not say when one has made it nullable.
+func hasOuterJoin(n sql.Node) bool {
+	join, ok := n.(*plan.JoinNode)
+	return ok && join.Op.IsOuter() || slices.ContainsFunc(n.Children(), hasOuterJoin)
 }
 
 // forEachRow is what a scan counts for in a subquery that runs again for each row.

@@ -12,6 +12,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/hamaldb/hamal/gms/internal/bounded"
 	"github.com/hamaldb/hamal/gms/internal/cache"
 	"github.com/hamaldb/hamal/gms/internal/direct"
 	"github.com/hamaldb/hamal/gms/internal/monitor"
@@ -30,10 +31,11 @@ const (
 
 // A compiled is what the cache knows of a shape.
 type compiled struct {
-	plan      *direct.Plan // nil for the stock path
-	statement Statement    // its class and counter
-	version   uint64       // of the catalog, which holds the grants too
-	expires   time.Time    // zero for never
+	plan      *direct.Plan     // nil for the stock path
+	statement Statement        // its class and counter
+	described protocol.Columns // what PREPARE says of its result
+	version   uint64           // of the catalog, which holds the grants too
+	expires   time.Time        // zero for never
 }
 
 // shortcut is what a session keeps in order to run cached statements with no set-up.
@@ -66,6 +68,20 @@ func (s *Session) ExecuteCached(parent context.Context, text string, shape *cach
 		s.counts.Add(monitor.CacheMisses)
 	}
 	return result, err
+}
+
+// DescribeCached is Describe for a shape that has a plan. Many drivers prepare a
+// statement anew for each run.
+func (s *Session) DescribeCached(shape *cache.Shape) (columns protocol.Columns, known bool) {
+	if !s.settings.cache || !s.mayCache(shape) {
+		return nil, false
+	}
+	c := s.engine.cache.Get(s.scope(), shape.Text)
+	if c == nil || c.plan == nil || c.version != s.shortcut.version {
+		return nil, false
+	}
+	s.ClearWarnings()
+	return c.described, true
 }
 
 // mayCache is false while names may mean something to this session alone.
@@ -133,11 +149,15 @@ func (s *Session) compile(ctx *sql.Context, shape *cache.Shape, c *compiled) (er
 	if err != nil {
 		return err
 	}
+	if hintedTime(st.tree) > 0 || len(shape.Arguments)/shape.Rows >= bounded.LongList {
+		return direct.ErrUnsupported // the limit, or the list's index, would be lost
+	}
 	bound, err := s.Bind(ctx, st)
 	if err != nil {
 		return err
 	}
 	c.statement = Statement{class: st.class, counter: st.counter}
+	c.described = protocol.NewColumns(ctx, resultOf(ctx, bound))
 	example := shape.Arguments[:len(shape.Arguments)/shape.Rows]
 	c.plan, err = s.shortcut.runner.Compile(ctx, s.engine.catalog, direct.Shape{
 		Bound:   bound,

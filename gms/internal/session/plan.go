@@ -45,15 +45,19 @@ func (s *Session) Describe(ctx *sql.Context, st *Statement) (_ sql.Schema, err e
 	if err != nil {
 		return nil, err
 	}
-	switch n := n.(type) {
+	return resultOf(ctx, n), nil
+}
+
+func resultOf(ctx *sql.Context, bound sql.Node) sql.Schema {
+	switch n := bound.(type) {
 	case *plan.InsertInto:
 		if n.Returning == nil {
-			return nil, nil
+			return nil
 		}
 	case *plan.Update, *plan.DeleteFrom, *plan.Call, *plan.ExecuteQuery:
-		return nil, nil
+		return nil
 	}
-	return n.Schema(ctx), nil
+	return bound.Schema(ctx)
 }
 
 // Plan returns the plan that a statement would run by.
@@ -115,7 +119,7 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 		return nil, nil, err
 	}
 	operator.CollateLiterals(r.ctx, n)
-	if err := locking.RewriteFilters(r.ctx, n, bounded.RespellLongLists); err != nil {
+	if err := locking.RewriteFilters(r.ctx, n, bounded.HideLongLists); err != nil {
 		return nil, nil, err
 	}
 	locking.AvoidShortcuts(r.ctx, n, flags)

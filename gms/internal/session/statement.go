@@ -23,9 +23,6 @@ type Statement struct {
 	tree    ast.Statement   // for the rest; nil if there were only comments
 }
 
-// Text returns the statement as it was written.
-func (st *Statement) Text() string { return st.text }
-
 // A class groups the statements that treat transactions alike.
 type class uint8
 
@@ -45,13 +42,18 @@ const (
 // Parse parses text. With multi it parses only the first statement, and
 // returns the rest.
 func (s *Session) Parse(text string, multi bool) (st *Statement, rest string, err error) {
+	return s.ParseWith(s.settings.parser, text, multi)
+}
+
+// ParseWith is Parse under options that the session may since have changed.
+func (s *Session) ParseWith(o ast.ParserOptions, text string, multi bool) (st *Statement, rest string, err error) {
 	defer s.Recover(&err)
-	if command, end := control.Parse(text, s.settings.parser); command != nil {
+	if command, end := control.Parse(text, o); command != nil {
 		if rest = strings.TrimLeft(text[end:], "; \t\r\n"); multi || rest == "" {
 			return fromCommand(text[:end], command), rest, nil
 		}
 	}
-	tree, text, rest, err := parser{}.ParseWithOptions(context.Background(), text, ';', multi, s.settings.parser)
+	tree, text, rest, err := parser{}.ParseWithOptions(context.Background(), text, ';', multi, o)
 	switch {
 	case errors.Is(err, ast.ErrEmpty):
 		return &Statement{text: text}, rest, nil
