@@ -42,7 +42,11 @@ func (c *client) answer(text string, args []any) string {
 	query := func() (*sql.Rows, error) { return c.conn.QueryContext(ctx, text) }
 	exec := func() (sql.Result, error) { return c.conn.ExecContext(ctx, text) }
 	if args != nil {
-		if c.prepared[text] == nil {
+		// Some statements are prepared once, and some for each run.
+		if old := c.prepared[text]; old == nil || len(text)%3 == 0 {
+			if old != nil {
+				old.Close()
+			}
 			statement, err := c.conn.PrepareContext(ctx, text)
 			if err != nil {
 				return err.Error()

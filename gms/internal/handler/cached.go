@@ -23,17 +23,20 @@ func (c *connection) queryCached(text string) (rest string, ran bool, err error)
 	if !ok || shape.Placeholders() > 0 {
 		return "", false, nil
 	}
-	if rest = strings.TrimLeft(text[end:], "; \t\r\n"); rest != "" && !c.multi {
+	if rest = after(text, end); rest != "" && !c.multi {
 		return "", false, nil
 	}
 	ran, err = c.runCached(text[:end], shape, protocol.Text, rest != "")
 	return rest, ran, err
 }
 
+// after returns the statements that follow one.
+func after(text string, end int) string { return strings.TrimLeft(text[end:], "; \t\r\n") }
+
 // shapeOf returns the shape of a statement that is being prepared, or nil.
 func (c *connection) shapeOf(text string) *cache.Shape {
-	shape := new(cache.Shape)
-	if _, ok := shape.Read(text, c.session.ParserOptions()); !ok {
+	shape := &cache.Shape{Text: make([]byte, 0, min(len(text), 512))}
+	if end, ok := shape.Read(text, c.session.ParserOptions()); !ok || after(text, end) != "" {
 		return nil
 	}
 	return shape
@@ -46,7 +49,7 @@ func (c *connection) executeCached(p *prepared, arguments []protocol.Argument) (
 	}
 	p.shape.Bind(arguments)
 	defer p.shape.Unbind()
-	return c.runCached(p.statement.Text(), p.shape, protocol.Binary, false)
+	return c.runCached(p.text, p.shape, protocol.Binary, false)
 }
 
 func (c *connection) runCached(text string, shape *cache.Shape, format protocol.Format, more bool) (ran bool, err error) {

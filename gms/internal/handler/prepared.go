@@ -17,36 +17,45 @@ const maxPlaceholders = math.MaxUint16
 
 // A prepared is a statement that the client holds a handle to.
 type prepared struct {
-	statement  *session.Statement
+	text       string
+	shape      *cache.Shape       // nil if it has none
+	statement  *session.Statement // nil for as long as the cache does without it
 	parameters *protocol.Parameters
-	shape      *cache.Shape // nil if it has none
 }
 
 func (c *connection) prepare(text string) error {
-	count := c.placeholders(text)
-	if count > maxPlaceholders {
-		return sqlerr.TooManyPlaceholders.New("Prepared statement contains too many placeholders")
-	}
-	statement, _, err := c.session.Parse(text, false)
+	p := &prepared{text: text, shape: c.shapeOf(text)}
+	count, columns, err := c.describe(p)
 	if err != nil {
 		return err
 	}
-	ctx := c.session.NewContext(c.ctx)
-	schema, err := c.session.Describe(ctx, statement)
-	if err != nil {
-		return err
-	}
-	columns := protocol.NewColumns(ctx, schema)
 	if err := c.session.HoldStatement(); err != nil {
 		return err
 	}
 	for c.lastID++; c.lastID == 0 || c.statements[c.lastID] != nil; {
 		c.lastID++
 	}
-	c.statements[c.lastID] = &prepared{statement, protocol.NewParameters(count), c.shapeOf(text)}
+	c.statements[c.lastID], p.parameters = p, protocol.NewParameters(count)
 	c.setStatus(false)
-	c.wire.WritePrepared(ctx, c.lastID, count, columns)
+	c.wire.WritePrepared(c.lastID, count, columns)
 	return nil
+}
+
+func (c *connection) describe(p *prepared) (placeholders int, _ protocol.Columns, err error) {
+	if p.shape != nil && p.shape.Placeholders() <= maxPlaceholders {
+		if columns, known := c.session.DescribeCached(p.shape); known {
+			return p.shape.Placeholders(), columns, nil
+		}
+	}
+	if placeholders = c.placeholders(p.text); placeholders > maxPlaceholders {
+		return 0, nil, sqlerr.TooManyPlaceholders.New("Prepared statement contains too many placeholders")
+	}
+	if p.statement, _, err = c.session.Parse(p.text, false); err != nil {
+		return 0, nil, err
+	}
+	ctx := c.session.NewContext(c.ctx)
+	schema, err := c.session.Describe(ctx, p.statement)
+	return placeholders, protocol.NewColumns(ctx, schema), err
 }
 
 func (c *connection) placeholders(text string) int {
@@ -77,6 +86,11 @@ func (c *connection) execute(body []byte) error {
 	}
 	if ran, err := c.executeCached(p, arguments); ran {
 		return err
+	}
+	if p.statement == nil {
+		if p.statement, _, err = c.session.ParseWith(p.shape.Options, p.text, false); err != nil {
+			return err
+		}
 	}
 	return c.run(p.statement, session.Literals(arguments), protocol.Binary, false)
 }

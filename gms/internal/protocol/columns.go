@@ -121,8 +121,11 @@ func (c *Conn) WriteFieldList(columns Columns) {
 	c.WriteEnd()
 }
 
+// placeholder is the definition of a binary string of no length, named "?".
+const placeholder = "\x03def\x00\x00\x00\x01?\x01?" + "\x0c\x3f\x00" + "\x00\x00\x00\x00" + "\xfd\x80\x00" + "\x00\x00\x00"
+
 // WritePrepared answers COM_STMT_PREPARE.
-func (c *Conn) WritePrepared(ctx *sql.Context, id uint32, parameters int, columns Columns) {
+func (c *Conn) WritePrepared(id uint32, parameters int, columns Columns) {
 	c.begin()
 	c.out = binary.LittleEndian.AppendUint32(append(c.out, 0), id)
 	c.out = binary.LittleEndian.AppendUint16(c.out, uint16(len(columns)))
@@ -130,11 +133,13 @@ func (c *Conn) WritePrepared(ctx *sql.Context, id uint32, parameters int, column
 	c.out = append(c.out, 0, 0, 0) // a filler, and no warnings
 	c.end()
 
-	unknown := column{definition: define(ctx, &sql.Column{Name: "?", Type: types.MustCreateBinary(sqltypes.VarBinary, 0), Nullable: true}, sql.CharacterSet_binary)}
-	placeholders := make(Columns, parameters)
-	for i := range placeholders {
-		placeholders[i] = unknown
+	for range parameters {
+		c.begin()
+		c.out = append(c.out, placeholder...)
+		c.end()
 	}
-	c.writeDefinitions(placeholders)
+	if parameters > 0 {
+		c.writeEOF()
+	}
 	c.writeDefinitions(columns)
 }
