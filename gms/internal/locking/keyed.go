@@ -44,7 +44,9 @@ func ByKeys(ctx *sql.Context, filter *plan.Filter, outer sql.Row, mode engine.Lo
 		// The subquery's own columns are numbered from after those of a row of the table.
 		k.lookup.Ranges, err = k.answered(ctx, slices.Concat(outer, make(sql.Row, len(filter.Child.Schema(ctx)))))
 	}
-	if err != nil {
+	if sql.ErrExpectedSingleRow.Is(err) {
+		return nil, nil // the filter is to meet it, where IGNORE makes a warning of it
+	} else if err != nil {
 		return nil, err
 	}
 	scan, err := lookUp(ctx, k.table, k.lookup, reading)
@@ -70,12 +72,15 @@ func (k *keyedScan) listed(ctx *sql.Context) (sql.MySQLRangeCollection, error) {
 }
 
 func (k *keyedScan) answered(ctx *sql.Context, outer sql.Row) (sql.MySQLRangeCollection, error) {
-	keys, err := k.subquery.EvalMultiple(ctx, outer)
+	keys := make([]any, 1)
+	var err error
+	if k.many {
+		keys, err = k.subquery.EvalMultiple(ctx, outer)
+	} else {
+		keys[0], err = k.subquery.Eval(ctx, outer)
+	}
 	if err != nil {
 		return nil, err
-	}
-	if len(keys) > 1 && !k.many {
-		return nil, sql.ErrExpectedSingleRow.New()
 	}
 	ranges, column := sql.MySQLRangeCollection{}, k.lookup.Index.ColumnExpressionTypes(ctx)[0]
 	for _, key := range keys {

@@ -25,31 +25,19 @@ func AllowNesting(a *analyzer.Analyzer, nested func(*sql.Context) bool) {
 	inject.SkipRule(a, "unnestExistsSubqueries", skip)
 }
 
-// hasNotIn reports whether a query has a NOT IN whose subquery may give a NULL
-// among other values. As a join, that would let rows through.
+// hasNotIn reports whether a query has a NOT IN (subquery) of several columns.
+// As a join, that would let rows through when one of them is NULL.
 func hasNotIn(ctx *sql.Context, n sql.Node) bool {
 	if filter, ok := n.(*plan.Filter); ok {
 		for _, condition := range expression.SplitConjunction(ctx, filter.Expression) {
 			if not, ok := condition.(*expression.Not); ok {
-				if in, ok := not.Child.(*plan.InSubquery); ok && mixesInNulls(ctx, in.RightChild) {
+				if in, ok := not.Child.(*plan.InSubquery); ok && types.IsTuple(in.LeftChild.Type(ctx)) {
 					return true
 				}
 			}
 		}
 	}
 	return slices.ContainsFunc(n.Children(), func(n sql.Node) bool { return hasNotIn(ctx, n) })
-}
-
-func mixesInNulls(ctx *sql.Context, e sql.Expression) bool {
-	subquery, ok := e.(*plan.Subquery)
-	return !ok || hasOuterJoin(subquery.Query) ||
-		slices.ContainsFunc(subquery.Query.Schema(ctx), func(c *sql.Column) bool { return c.Nullable && c.Type != types.Null })
-}
-
-// hasOuterJoin is asked because a column does not say when one has made it nullable.
-func hasOuterJoin(n sql.Node) bool {
-	join, ok := n.(*plan.JoinNode)
-	return ok && join.Op.IsOuter() || slices.ContainsFunc(n.Children(), hasOuterJoin)
 }
 
 // forEachRow is what a scan counts for in a subquery that runs again for each row.

@@ -20,7 +20,7 @@ type frame struct {
 	defining  bool
 	inTrigger bool
 	affected  int                       // rows, beyond those that GMS counts
-	deleted   map[*backend.Table]uint64 // rows, for each target of a DELETE of several tables
+	deleted   map[*backend.Table]uint64 // rows, by table, for a joined DELETE
 	tree      ast.Statement
 }
 
@@ -46,10 +46,11 @@ func (s *Session) CountDeleted(from *backend.Table) {
 	}
 }
 
-// watchDeletes has the rows of a DELETE of several tables counted. GMS counts
-// the rows of its join instead.
+// watchDeletes has the rows counted that a joined DELETE takes from its one
+// target. GMS counts the rows of the join, and its suite holds a DELETE of
+// several targets to that.
 func (f *frame) watchDeletes(uses []locking.Use) {
-	if n, ok := f.tree.(*ast.Delete); !ok || len(n.Targets) == 0 {
+	if n, ok := f.tree.(*ast.Delete); !ok || len(n.Targets) != 1 {
 		return
 	}
 	f.deleted = map[*backend.Table]uint64{}

@@ -22,6 +22,9 @@ func getLockFunction(locks *sql.LockSubsystem) sql.Function {
 	}}
 }
 
+// IsNonDeterministic keeps it out of CHECK constraints.
+func (getLock) IsNonDeterministic() bool { return true }
+
 func (g getLock) WithChildren(ctx *sql.Context, children ...sql.Expression) (sql.Expression, error) {
 	inner, err := g.GetLock.WithChildren(ctx, children...)
 	if err != nil {
