@@ -86,7 +86,7 @@ fuzz:
 	@for package in $(or $(PACKAGES),$(ALL)); do \
 		for target in $$(sed -n 's/^func \(Fuzz[[:alnum:]]*\)(.*/\1/p' $$package/*.go); do \
 			echo "$$package $$target"; \
-			go test -tags '$(TAGS)' -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) $(FUZZFLAGS) $$package || exit; \
+			go test -tags '$(TAGS)' -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 2s $(FUZZFLAGS) $$package || exit; \
 		done; \
 	done
 

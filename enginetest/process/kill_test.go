@@ -51,6 +51,7 @@ func TestTheBooksBalanceAfterEveryKill(t *testing.T) {
 		audit(t, bank, staff)
 	}
 	t.Logf("%d kills, %s transfers", kills, bank.Connect(t).Do("SELECT COUNT(*) FROM transfers"))
+	bank.Connect(t).Expect(t, "CHECK TABLE accounts, transfers", "(bank.accounts,check,status,OK) (bank.transfers,check,status,OK)")
 }
 
 // workUntilKilled kills the server once so many transfers have committed, while
