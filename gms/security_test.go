@@ -242,25 +242,22 @@ func TestTheBinlogCommandsNeedTheirPrivilege(t *testing.T) {
 	}
 }
 
-func TestAWriteNeedsEveryPrivilegeThatItUses(t *testing.T) {
+func TestAnUpsertAndReturningNeedMorePrivileges(t *testing.T) {
 	t.Parallel()
 	f := servePlain(t)
 	f.root.must("CREATE TABLE t (id INT PRIMARY KEY, v INT)", "CREATE USER ann IDENTIFIED BY 'pw'", "GRANT INSERT, DELETE ON t TO ann")
 	ann, err := f.dial("ann", "pw")
 	require.NoError(t, err)
 	ann.must("INSERT INTO t VALUES (1, 1)", "REPLACE INTO t VALUES (1, 2)")
-	const upsert, probe = "INSERT INTO t VALUES (1, 0) ON DUPLICATE KEY UPDATE v = 3", "UPDATE t SET v = 4 WHERE id = 1"
+	const upsert = "INSERT INTO t VALUES (1, 0) ON DUPLICATE KEY UPDATE v = 3"
 	ann.expect(upsert, tableDenied)
 	f.root.must("GRANT UPDATE ON t TO ann")
 	ann.must(upsert)
-	for _, statement := range []string{probe, "DELETE FROM t WHERE id = 1", "INSERT INTO t VALUES (2, 2) RETURNING v"} {
+	for _, statement := range []string{"DELETE FROM t RETURNING v", "INSERT INTO t VALUES (2, 2) RETURNING v"} {
 		ann.expect(statement, tableDenied)
 	}
 	f.root.must("GRANT SELECT ON t TO ann")
-	ann.must(probe, probe, probe)
-	f.root.must("REVOKE SELECT ON t FROM ann")
-	ann.expect(probe, tableDenied)
-	f.root.expect("SELECT * FROM t", "1,4")
+	ann.expect("DELETE FROM t RETURNING v", "3")
 }
 
 func TestAnyIdentifierIsOnlyAName(t *testing.T) {

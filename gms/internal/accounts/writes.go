@@ -6,7 +6,7 @@ import (
 )
 
 // CheckWrite asks for what a write needs beyond its own privilege, which is all
-// that GMS asks for: UPDATE for an upsert, and SELECT to learn what rows hold.
+// that GMS asks for: UPDATE for an upsert, and SELECT for RETURNING.
 func CheckWrite(ctx *sql.Context, h sql.AuthorizationHandler, tree ast.Statement) error {
 	var table ast.AuthInformation
 	var needs []string
@@ -17,9 +17,9 @@ func CheckWrite(ctx *sql.Context, h sql.AuthorizationHandler, tree ast.Statement
 			needs = append(needs, ast.AuthType_UPDATE)
 		}
 	case *ast.Update:
-		table, reads = onlyTable(n.TableExprs), n.Where != nil || len(n.Returning) > 0
+		table, reads = onlyTable(n.TableExprs), len(n.Returning) > 0
 	case *ast.Delete:
-		table, reads = onlyTable(n.TableExprs), n.Where != nil || len(n.Returning) > 0
+		table, reads = onlyTable(n.TableExprs), len(n.Returning) > 0
 	}
 	if table.TargetType != ast.AuthTargetType_SingleTableIdentifier {
 		return nil
