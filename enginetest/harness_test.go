@@ -170,14 +170,16 @@ func (w wholeAsDouble) Next(ctx *sql.Context) (sql.Row, error) {
 	return row, err
 }
 
-// inGMSWords returns GMS's form of an error in a routine. Hamal runs routines
-// itself, and gives MySQL's numbers and words.
+// inGMSWords returns GMS's form of an error in a routine or an EXECUTE. Hamal
+// runs those itself, and gives MySQL's numbers and words.
 func inGMSWords(err error) error {
 	refusal, ok := errors.AsType[*mysql.SQLError](err)
 	if !ok {
 		return err
 	}
 	switch refusal.Num {
+	case 1210:
+		return errors.New(refusal.Message)
 	case 1303:
 		return errors.New("can't create a TRIGGER from within another stored routine")
 	case 1314:

@@ -122,6 +122,7 @@ func TestNotInHeedsNulls(t *testing.T) {
 		}
 		c.run("INSERT INTO r VALUES (9999, NULL)")
 		c.expect("SELECT id FROM l WHERE v NOT IN (SELECT v FROM r)", "")
+		c.expect("SELECT id FROM r o WHERE id + 10000 NOT IN (SELECT v FROM r)", "")
 		c.expect("SELECT id FROM l WHERE id NOT IN (SELECT v FROM r)", "")
 	}
 }

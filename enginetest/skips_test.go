@@ -58,10 +58,6 @@ var skips = []struct {
 	{ground: otherBackend, reason: "DELETE locks rows, so it never becomes TRUNCATE", skips: []skip{
 		{"Truncate", "Naked DELETE", 1},
 	}},
-	{ground: otherBackend, reason: "information_schema also has INNODB_LOCK_WAITS", skips: []skip{
-		{"InfoSchema InfoSchemaPrepared", "where table_schema = 'information_schema' order by table_name", 1},
-		{"JoinPlanning", "select count(t.*) from information_schema.columns", 1},
-	}},
 
 	{ground: notMySQL, reason: "indexes are listed unique first and then as they were made, not by name", skips: []skip{
 		{"CreateTable", "CREATE TABLE t1 LIKE mytable", 1},
@@ -144,7 +140,7 @@ var skips = []struct {
 	{ground: notMySQL, reason: "a DATE parameter holds a date, so TIMESTAMPADD of it gives no string", skips: []skip{
 		{"StoredProcedures", "CALL add_month(", 2},
 	}},
-	{ground: notMySQL, reason: "they expect the wording of GMS's engine for a wrong number of arguments", skips: []skip{
-		{"PreparedStatements", "simple select case one binding/execute s", 2},
+	{ground: notMySQL, reason: "it expects the wording of GMS's engine for a missing argument", skips: []skip{
+		{"PreparedStatements", "simple select case one binding/execute s", 1},
 	}},
 }

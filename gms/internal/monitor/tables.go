@@ -24,11 +24,8 @@ type informationSchema struct {
 	monitor *Monitor
 }
 
-func (d informationSchema) GetTableNames(ctx *sql.Context) ([]string, error) {
-	names, err := d.Database.GetTableNames(ctx)
-	return append(names, lockWaitsTable), err
-}
-
+// GetTableInsensitive also finds INNODB_LOCK_WAITS, which is MariaDB's. It is not
+// listed, so that the list is MySQL's.
 func (d informationSchema) GetTableInsensitive(ctx *sql.Context, name string) (sql.Table, bool, error) {
 	if strings.EqualFold(name, lockWaitsTable) {
 		return d.monitor.table(lockWaitsTable, lockWaitsSchema(), d.monitor.lockWaits), true, nil
