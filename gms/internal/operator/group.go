@@ -34,7 +34,11 @@ type group []sql.AggregationBuffer
 func (b builder) groupBy(n *plan.GroupBy) (_ sql.RowIter, err error) {
 	g := &grouping{by: n.GroupByExprs, byTypes: hash.ExprsToSchema(b.ctx, n.GroupByExprs...)}
 	aggregates, keepsRows := false, false
-	for _, e := range n.SelectDeps {
+	outputs, err := padOutputs(b.ctx, n.SelectDeps)
+	if err != nil {
+		return nil, err
+	}
+	for _, e := range outputs {
 		output, ok := e.(sql.Aggregation)
 		if !ok {
 			g.outputs = append(g.outputs, aggregation.NewFirst(e))
