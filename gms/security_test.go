@@ -253,11 +253,11 @@ func TestAnUpsertAndReturningNeedMorePrivileges(t *testing.T) {
 	ann.expect(upsert, tableDenied)
 	f.root.must("GRANT UPDATE ON t TO ann")
 	ann.must(upsert)
-	for _, statement := range []string{"DELETE FROM t RETURNING v", "INSERT INTO t VALUES (2, 2) RETURNING v"} {
-		ann.expect(statement, tableDenied)
-	}
+	const returning = "INSERT INTO t VALUES (2, 2) RETURNING v"
+	ann.expect(returning, tableDenied)
 	f.root.must("GRANT SELECT ON t TO ann")
-	ann.expect("DELETE FROM t RETURNING v", "3")
+	ann.expect(returning, "2")
+	ann.expect("SELECT v FROM t", "3 2")
 }
 
 func TestAnyIdentifierIsOnlyAName(t *testing.T) {

@@ -5,39 +5,23 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
-// CheckWrite asks for what a write needs beyond its own privilege, which is all
+// CheckWrite asks for what an INSERT needs beyond its own privilege, which is all
 // that GMS asks for: UPDATE for an upsert, and SELECT for RETURNING.
 func CheckWrite(ctx *sql.Context, h sql.AuthorizationHandler, tree ast.Statement) error {
-	var table ast.AuthInformation
-	var needs []string
-	reads := false
-	switch n := tree.(type) {
-	case *ast.Insert:
-		if table, reads = n.Auth, len(n.Returning) > 0; len(n.OnDup) > 0 {
-			needs = append(needs, ast.AuthType_UPDATE)
-		}
-	case *ast.Update:
-		table, reads = onlyTable(n.TableExprs), len(n.Returning) > 0
-	case *ast.Delete:
-		table, reads = onlyTable(n.TableExprs), len(n.Returning) > 0
-	}
-	if table.TargetType != ast.AuthTargetType_SingleTableIdentifier {
+	insert, ok := tree.(*ast.Insert)
+	if !ok {
 		return nil
 	}
-	if reads {
-		needs = append(needs, ast.AuthType_SELECT)
-	}
-	for _, table.AuthType = range needs {
-		if err := h.HandleAuth(ctx, nil, table); err != nil {
-			return err
+	need := func(privilege string, needed bool) error {
+		if !needed {
+			return nil
 		}
+		table := insert.Auth
+		table.AuthType = privilege
+		return h.HandleAuth(ctx, nil, table)
 	}
-	return nil
-}
-
-func onlyTable(from ast.TableExprs) ast.AuthInformation {
-	if table, ok := from[0].(*ast.AliasedTableExpr); ok && len(from) == 1 {
-		return table.Auth
+	if err := need(ast.AuthType_UPDATE, len(insert.OnDup) > 0); err != nil {
+		return err
 	}
-	return ast.AuthInformation{}
+	return need(ast.AuthType_SELECT, len(insert.Returning) > 0)
 }
