@@ -152,9 +152,6 @@ func (s *Session) compile(ctx *sql.Context, shape *cache.Shape, c *compiled) (er
 	if hintedTime(st.tree) > 0 || len(shape.Arguments)/shape.Rows >= bounded.LongList {
 		return direct.ErrUnsupported // the limit, or the list's index, would be lost
 	}
-	if hintedTime(st.tree) > 0 {
-		return direct.ErrUnsupported
-	}
 	bound, err := s.Bind(ctx, st)
 	if err != nil {
 		return err
