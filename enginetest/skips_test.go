@@ -127,6 +127,9 @@ var skips = []struct {
 		{"TriggerErrors", "self update on ", 2},
 		{"Triggers", "non-existent procedure in trigger body", 3},
 	}},
+	{ground: notMySQL, reason: "a default is shown in its column's type: a DATE's has no time, and a DATETIME(6)'s has six digits", skips: []skip{
+		{"InfoSchema InfoSchemaPrepared", "TABLE_NAME='all_types' ORDER BY ORDINAL_POSITION", 1},
+	}},
 	{ground: notMySQL, reason: "a trigger may not create a table", skips: []skip{
 		{"CreateTable Views", "FOR EACH ROW BEGIN CREATE TABLE bar", 1},
 	}},

@@ -68,7 +68,7 @@ func aliasedDelete(e *editor) bool {
 	}
 	alias := e.Next()
 	e.replace(e.from, e.from, alias.Text)
-	return alias.IsName()
+	return alias.IsName() && !e.Peek().Is(",")
 }
 
 // alterView turns ALTER VIEW into CREATE OR REPLACE VIEW.

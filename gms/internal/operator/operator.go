@@ -26,6 +26,8 @@ func Build(ctx *sql.Context, others sql.NodeExecBuilder, n sql.Node, outer sql.R
 		return b.distinct(n)
 	case *plan.Limit:
 		return b.extreme(n)
+	case *plan.HashLookup:
+		return b.nullMatch(n)
 	case *plan.GroupBy:
 		return b.groupBy(n)
 	case *plan.Filter:
