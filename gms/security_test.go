@@ -242,7 +242,7 @@ func TestTheBinlogCommandsNeedTheirPrivilege(t *testing.T) {
 	}
 }
 
-func TestAnUpsertAndReturningNeedMorePrivileges(t *testing.T) {
+func TestAWriteNeedsEveryPrivilegeThatItUses(t *testing.T) {
 	t.Parallel()
 	f := servePlain(t)
 	f.root.must("CREATE TABLE t (id INT PRIMARY KEY, v INT)", "CREATE USER ann IDENTIFIED BY 'pw'", "GRANT INSERT, DELETE ON t TO ann")
@@ -254,10 +254,16 @@ func TestAnUpsertAndReturningNeedMorePrivileges(t *testing.T) {
 	f.root.must("GRANT UPDATE ON t TO ann")
 	ann.must(upsert)
 	const returning = "INSERT INTO t VALUES (2, 2) RETURNING v"
-	ann.expect(returning, tableDenied)
+	const probe = "UPDATE t SET v = 3 WHERE id = 1"
+	for _, statement := range []string{returning, probe, "DELETE FROM t WHERE id = 1"} {
+		ann.expect(statement, tableDenied)
+	}
 	f.root.must("GRANT SELECT ON t TO ann")
 	ann.expect(returning, "2")
 	ann.expect("SELECT v FROM t", "3 2")
+	ann.must(probe, probe)
+	f.root.must("REVOKE SELECT ON t FROM ann")
+	ann.expect(probe, tableDenied)
 }
 
 func TestAnyIdentifierIsOnlyAName(t *testing.T) {
