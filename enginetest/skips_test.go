@@ -39,9 +39,6 @@ var skips = []struct {
 	{ground: otherBackend, reason: "every case expects the memory backend's sizes",
 		notRun: "ShowTableStatus ShowTableStatusPrepared"},
 
-	{ground: otherBackend, reason: "they put GMS's own process list in place of the session's", skips: []skip{
-		{"InfoSchema", "information_schema.processlist", 4},
-	}},
 	{ground: otherBackend, reason: "a histogram has the true size of a row, typed bounds, and one entry for each index", skips: []skip{
 		{"Statistics StatisticsPrepared", "information_schema.column_statistics", 4},
 	}},
@@ -78,6 +75,9 @@ var skips = []struct {
 		{"Truncate", "Standard TRUNCATE", 1},
 		{"Truncate", "ON DELETE Triggers", 1},
 		{"Truncate", "auto_increment column", 1},
+	}},
+	{ground: notMySQL, reason: "the WHERE of a DELETE needs the SELECT privilege", skips: []skip{
+		{"UserPrivileges", "DELETE FROM mydb.test WHERE pk >= 0", 3},
 	}},
 	{ground: notMySQL, reason: "a primary key may be on a prefix", skips: []skip{
 		{"IndexPrefix", "primary key prefix/", 12},
@@ -142,8 +142,5 @@ var skips = []struct {
 	}},
 	{ground: notMySQL, reason: "a DATE parameter holds a date, so TIMESTAMPADD of it gives no string", skips: []skip{
 		{"StoredProcedures", "CALL add_month(", 2},
-	}},
-	{ground: notMySQL, reason: "it expects the wording of GMS's engine for a missing argument", skips: []skip{
-		{"PreparedStatements", "simple select case one binding/execute s", 1},
 	}},
 }

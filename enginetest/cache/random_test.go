@@ -129,6 +129,9 @@ func (w *writer) query() string {
 	switch w.IntN(8) {
 	case 0:
 		return "SELECT " + w.list(1+w.IntN(2), func() string {
+			if w.chance(20) {
+				return "COUNT(*)"
+			}
 			return fmt.Sprintf(pick(w.Rand, []string{"COUNT(%s)", "MIN(%s)", "MAX(%s)", "COUNT(DISTINCT %s)"}), w.columns[w.IntN(3)].name)
 		}) + " FROM " + w.name + w.where()
 	case 1:

@@ -120,10 +120,10 @@ func (r *Runner) walk(depth int, o engine.ScanOptions, v visitor) error {
 			return r.ctx.Err()
 		}
 		var err error
-		if st.keysOnly {
-			err = st.index.SplitKey(fields, room, cursor.Key(), st.keyParts)
-		} else {
+		if !st.keysOnly {
 			err = st.source.table.Split(fields[:st.width], cursor.Tuple())
+		} else if st.keyParts > 0 {
+			err = st.index.SplitKey(fields, room, cursor.Key(), st.keyParts)
 		}
 		wanted := err == nil
 		if wanted {

@@ -196,9 +196,6 @@ func (r *run) open() (*Rows, error) {
 func (r *run) end(err error) error {
 	s := r.session
 	s.frame = r.outer
-	if class := r.statement.class; err == nil && class != classCommand && class != classCall && class != classLockTables {
-		err = r.ctx.Err() // GMS may take an interruption for the end of the rows
-	}
 	if r.gated != nil && r.gated == s.OpenTx() && !s.txn.single {
 		r.gated.Engine().UnlockName(writeGate)
 	}

@@ -84,7 +84,7 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 	b := planbuilder.New(schema.ForBinding(r.ctx, r.statement.tree), s.engine.analyzer.Catalog, nil)
 	if len(r.args.trees) > 0 {
 		b.SetBindings(r.args.trees)
-	} else if len(r.args.values) > 0 {
+	} else if r.args.values != nil {
 		b.SetBindingsWithExpr(r.args.values)
 	}
 

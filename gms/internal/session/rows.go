@@ -77,7 +77,9 @@ func (r *Rows) read(ctx *sql.Context) (sql.Row, error) {
 	case err == nil:
 		return row, nil
 	case isEOF(err):
-		return nil, r.closeIter(ctx)
+		// GMS may take an interruption for the end of the rows. That is asked first,
+		// because closing them cancels a context that came from GMS's process list.
+		return nil, cmp.Or(ctx.Err(), r.closeIter(ctx))
 	}
 	_ = r.closeIter(ctx) // at most repeats err
 	return nil, err
