@@ -55,7 +55,7 @@ func newStore(dir string, o Options) (*Store, Options, error) {
 		seed:    maphash.MakeSeed(),
 		heaps:   map[ID]*Heap{},
 		trees:   map[ID]*Tree{},
-		sortMem: int(min(max(o.BufferPool/2, 256<<10), 32<<20)),
+		sortMem: int(min(max(o.BufferPool/2, 256<<10), 16<<20)),
 	}
 	return s, o, nil
 }
