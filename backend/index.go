@@ -175,7 +175,7 @@ func (x *Index) key(ctx context.Context, buf []byte, row Fields, number []byte) 
 	if x.tail != nil {
 		key.Bytes, _ = x.tail.AppendFields(buf, row)
 	} else if x.Extended {
-		key.Bytes = append(buf, number...)
+		key.Bytes = append(key.Bytes, number...)
 	}
 	return key, nil
 }

@@ -94,8 +94,8 @@ func (tx *Tx) locateByKey(ctx context.Context, x *Index, row sql.Row) (Record, b
 	if err != nil {
 		return Record{}, false, err
 	}
-	leastAbove := append(key, 0)
-	c := x.tree.Scan(tx.tx, engine.ScanOptions{From: leastAbove[:len(key)], To: leastAbove, Lock: engine.Exclusive, Unique: true})
+	key = append(key, 0) // the least above it
+	c := x.tree.Scan(tx.tx, engine.ScanOptions{From: key[:len(key)-1], To: key, Lock: engine.Exclusive, Unique: true})
 	defer c.Close()
 	if !c.Next() {
 		return Record{}, false, c.Err()

@@ -106,7 +106,8 @@ func (m *model) change(t *rapid.T) {
 	r, others := m.pick(t)
 	row := m.drawRow(t)
 	if m.expect(t, m.collides(row, others), m.tx.Update(ctx, m.current(), r, row)) {
-		m.rows = append(others, row)
+		m.rows = others
+		m.rows = append(m.rows, row)
 	}
 }
 

@@ -87,7 +87,7 @@ func TestARestoreRefusesATimeThatItCannotReach(t *testing.T) {
 	tb := newTableWith(t, archiving(vfs.NewMem(), "archive"))
 	early := moment()
 	tb.loadAndRecycle(0, 1) // so that the backup's log has no commit
-	moment()
+	require.True(t, moment().After(early))
 	require.NoError(t, errors.Join(tb.store.Backup(t.Context(), "backup", nil), tb.store.Close()))
 	for want, o := range map[string]RestoreOptions{
 		"use an earlier backup": {Archive: "archive", Until: early},

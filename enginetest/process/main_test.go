@@ -23,21 +23,26 @@ import (
 var hamal string
 
 func TestMain(m *testing.M) {
-	if hamal = os.Getenv("HAMAL_BINARY"); hamal != "" {
-		m.Run()
-		return
-	}
-	dir, err := os.MkdirTemp("", "hamal-binary-")
-	if err == nil {
-		defer os.RemoveAll(dir)
-		hamal = filepath.Join(dir, "hamal")
-		_, err = daemon.Output(exec.Command("go", "build", "-tags", buildTags(), "-o", hamal, "../../cmd/hamal"))
-	}
-	if err != nil {
+	if err := withBinary(func() { m.Run() }); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
-	m.Run()
+}
+
+func withBinary(run func()) error {
+	if hamal = os.Getenv("HAMAL_BINARY"); hamal == "" {
+		dir, err := os.MkdirTemp("", "hamal-binary-")
+		if err != nil {
+			return err
+		}
+		defer os.RemoveAll(dir)
+		hamal = filepath.Join(dir, "hamal")
+		if _, err := daemon.Output(exec.Command("go", "build", "-tags", buildTags(), "-o", hamal, "../../cmd/hamal")); err != nil {
+			return err
+		}
+	}
+	run()
+	return nil
 }
 
 // buildTags returns this test's own, which say whether the machine has ICU.

@@ -44,10 +44,13 @@ func (a *appendFile) WriteAt(p []byte, off int64) (written int, err error) {
 		// Or each write would have to look for cached pages to drop. It is only advice.
 		_ = unix.Fadvise(int(a.f.Fd()), 0, 0, unix.FADV_DONTNEED)
 	}
-	for n := 0; written < len(p) && err == nil; written += n {
-		n, err = a.writeBlocks(p[written:], off+int64(written))
+	for written < len(p) {
+		n, err := a.writeBlocks(p[written:], off+int64(written))
+		if written += n; err != nil {
+			return written, err
+		}
 	}
-	return written, err
+	return written, nil
 }
 
 // writeBlocks writes as much of p as the stage holds.

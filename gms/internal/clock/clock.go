@@ -57,9 +57,9 @@ func timeOf(seconds float64) types.Timespan {
 }
 
 // shifted is ADDTIME or SUBTIME, whose result is of its first argument's kind.
-func shifted(sign time.Duration) func(*arguments) any {
+func shifted(sign int64) func(*arguments) any {
 	return func(a *arguments) any {
-		by := sign * a.time(1)
+		by := time.Duration(sign) * a.time(1)
 		if !a.hasDate(0) {
 			sum := timeOf((a.time(0) + by).Seconds())
 			if types.IsText(a.result) {

@@ -11,7 +11,7 @@ func innerGroup(e *editor) bool { return e.dropGroup() && e.Peek().Is(")") }
 // equalsAny turns = ANY into IN, unless the sign is the end of another.
 func equalsAny(e *editor) bool {
 	e.replace(e.from, e.pos, "IN")
-	return e.from > 0 && !strings.Contains("<>!", e.text[e.from-1:e.from])
+	return e.from > 0 && !strings.ContainsAny(e.text[e.from-1:e.from], "<>!")
 }
 
 // wholeQuery drops the parentheses around a query that has at most a locking clause after them.

@@ -67,10 +67,8 @@ func (u *update) run(r *Runner) error {
 	if err := r.scanToChange(u); err != nil {
 		return err
 	}
-	info := strconv.AppendInt(append(r.identity[:0], "Rows matched: "...), r.found, 10)
-	info = strconv.AppendUint(append(info, "  Changed: "...), r.result.Affected, 10)
-	r.identity = append(info, "  Warnings: 0"...)
-	if r.result.Info = string(r.identity); r.ctx.Client().Capabilities&mysql.CapabilityClientFoundRows != 0 {
+	r.result.Info = "Rows matched: " + strconv.FormatInt(r.found, 10) + "  Changed: " + strconv.FormatUint(r.result.Affected, 10) + "  Warnings: 0"
+	if r.ctx.Client().Capabilities&mysql.CapabilityClientFoundRows != 0 {
 		r.result.Affected = uint64(r.found)
 	}
 	last := r.ctx.GetLastQueryInfo()

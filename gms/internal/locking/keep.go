@@ -75,7 +75,7 @@ func (c *clause) findDerived(from ast.TableExprs, common map[string]bool) {
 		case *ast.AliasedTableExpr:
 			table, named := s.Expr.(ast.TableName)
 			name := strings.ToLower(table.Name.String())
-			if named && !(table.DbQualifier.IsEmpty() && common[name]) {
+			if named && (!table.DbQualifier.IsEmpty() || !common[name]) {
 				continue
 			}
 			if !s.As.IsEmpty() {

@@ -83,7 +83,7 @@ func (c *container) heapLevels(pages page.Number) ([]Usage, error) {
 
 // treeLevels follows the right links along each level.
 func (c *container) treeLevels(pages page.Number) (levels []Usage, _ error) {
-	for first := page.Number(blink.RootPage); first != 0; {
+	for first := blink.RootPage; first != 0; {
 		var u Usage
 		for n := first; n != 0; pages-- {
 			if pages == 0 {

@@ -13,7 +13,7 @@ import (
 )
 
 // leastGarbage may always gather. Less would make collections needlessly frequent.
-const leastGarbage = 96 << 20
+const leastGarbage = 64 << 20
 
 // The collector belongs to the process, and so does this.
 var (
