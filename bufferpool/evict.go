@@ -74,9 +74,7 @@ func (p *Pool) victim() (victim *Frame, dirty []*Frame) {
 		p.probation.push(f)
 	}
 	if len(p.frames) < p.capacity {
-		f := &Frame{Page: new(page.Page)}
-		p.frames = append(p.frames, f)
-		return f, nil
+		return p.newFrame(), nil
 	}
 
 	passed := 0 // frames on probation that could not be taken

@@ -55,6 +55,7 @@ type Pool struct {
 	mu        sync.Mutex
 	capacity  int
 	frames    []*Frame // every frame made so far; only appended to
+	slab      []Frame  // made, and not yet among them
 	vacant    []*Frame
 	probation queue
 	protected queue

@@ -42,7 +42,7 @@ func (s *Store) Serve(l net.Listener, o ServerOptions) (*Server, error) {
 	if !o.Owner {
 		s.engine.inner.Accounts().SetEnabled(true) // CREATE USER alone does not
 	}
-	inner, err := handler.Serve(s.engine.inner, l, handler.Options(o))
+	inner, err := handler.Serve(s.engine.inner, l, handler.Options(o), s.threads)
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/engine"
+	"github.com/hamaldb/hamal/gms/internal/handler"
 	"github.com/hamaldb/hamal/gms/internal/session"
 	"github.com/hamaldb/hamal/internal/vfs"
 )
@@ -26,12 +27,16 @@ type Options struct {
 	// FileDirectory is @@secure_file_priv: the only place where an account with
 	// the FILE privilege may read and write files. Empty means nowhere.
 	FileDirectory string
+	// OwnsProcess says that the process is there to serve this store. Its servers
+	// then raise GOMAXPROCS to give busy connections threads of their own, which is faster.
+	OwnsProcess bool
 }
 
 // A Store is an open database. It is safe for concurrent use.
 type Store struct {
 	storage *engine.Store
 	engine  *Engine
+	threads *handler.Threads // nil unless it owns the process
 
 	mu      sync.Mutex
 	servers map[*Server]struct{} // nil once closed
@@ -63,7 +68,11 @@ func Open(dir string, o Options) (*Store, error) {
 	if err != nil {
 		return nil, errors.Join(err, storage.Close())
 	}
-	return &Store{storage: storage, engine: &Engine{e}, servers: map[*Server]struct{}{}}, nil
+	s := &Store{storage: storage, engine: &Engine{e}, servers: map[*Server]struct{}{}}
+	if o.OwnsProcess {
+		s.threads = handler.NewThreads()
+	}
+	return s, nil
 }
 
 // OpenInMemory returns an empty store that touches no disk, and is gone once closed.

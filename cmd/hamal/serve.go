@@ -49,6 +49,7 @@ SIGINT or SIGTERM rolls back open transactions and stops the server.`,
 	flags.StringVar(&f.key, "tls-key", "", "the certificate's key `file`")
 	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	flags.StringVar(&f.options.FileDirectory, "secure-file-priv", "", "the only `directory` that LOAD DATA, LOAD_FILE and INTO OUTFILE may use (default: none)")
+	f.options.OwnsProcess = true
 	flags.DurationVar(&f.options.SlowQuery, "slow-query", 0, "log statements that take this long, such as 200ms (default: none)")
 	flags.StringArrayVar(&f.variables, "set", nil, "set a global variable, as `name=value`; may be repeated")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return f.serve(cmd) }

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 
 	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/trace"
@@ -72,7 +71,7 @@ func Open(cfg Config) (*Log, error) {
 	}
 	l.flushed.L = &l.mu
 	files := cfg.FS
-	if c.segmentSize%minSegmentSize == 0 && os.Getenv("X_BUFFERED") == "" {
+	if c.segmentSize%minSegmentSize == 0 { // and so whole blocks
 		files = vfs.ForAppends(files)
 	}
 	l.segments = newSegments(vfs.WatchSyncs(files, l.Fail), cfg.Dir, c.segmentSize)

@@ -29,6 +29,7 @@ func (c *connection) serve() {
 		if c.wire.Flush() != nil || c.session.Released() {
 			return
 		}
+		c.socket.expectCommand()
 		command, err := c.wire.ReadCommand(limits.Packet)
 		if err != nil {
 			if errors.Is(err, protocol.ErrTooLong) {

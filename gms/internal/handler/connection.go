@@ -3,7 +3,6 @@ package handler
 import (
 	"context"
 	"io"
-	"net"
 	"sync/atomic"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -16,7 +15,7 @@ import (
 // A connection is one client.
 type connection struct {
 	server *Server
-	socket net.Conn
+	socket *socket
 	ctx    context.Context // ends when the client goes or is sent away
 	cancel context.CancelFunc
 	id     uint32

@@ -30,8 +30,8 @@ type Options struct {
 type Server struct {
 	engine   *session.Engine
 	options  Options
+	threads  *Threads
 	listener *mysql.Listener
-	sockets  sockets
 	shapes   sync.Pool       // of statements that come as text, for the sake of their buffers
 	ctx      context.Context // ends when the server closes, and every statement with it
 	cancel   context.CancelFunc
@@ -41,9 +41,9 @@ type Server struct {
 	connections map[*connection]struct{}
 }
 
-// Serve accepts connections from l in the background.
-func Serve(e *session.Engine, l net.Listener, o Options) (*Server, error) {
-	s := &Server{engine: e, options: o, connections: map[*connection]struct{}{}}
+// Serve accepts connections from l in the background. Threads may be nil.
+func Serve(e *session.Engine, l net.Listener, o Options, threads *Threads) (*Server, error) {
+	s := &Server{engine: e, options: o, threads: threads, connections: map[*connection]struct{}{}}
 	var auth mysql.AuthServer = e.Accounts().MySQLDb
 	if o.Owner {
 		auth = mysql.NewAuthServerNone()
@@ -84,13 +84,13 @@ func (s *Server) Close() {
 
 // admit counts a connection from the moment that it is accepted, so that Close
 // cannot miss one whose goroutine has yet to start.
-func (s *Server) admit(socket net.Conn) *connection {
+func (s *Server) admit(accepted net.Conn) *connection {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.ctx.Err() != nil {
 		return nil
 	}
-	c := &connection{server: s, socket: socket, peeked: make(chan struct{}, 1)}
+	c := &connection{server: s, socket: newSocket(accepted, s.threads), peeked: make(chan struct{}, 1)}
 	c.ctx, c.cancel = context.WithCancel(s.ctx)
 	s.connections[c] = struct{}{}
 	s.active.Add(1)
@@ -119,7 +119,7 @@ func (a acceptor) Accept() (net.Conn, error) {
 		socket, err := a.Listener.Accept()
 		if err == nil {
 			if c := a.server.admit(socket); c != nil {
-				return &doorstep{Conn: a.server.sockets.quicken(socket), connection: c, allowance: loginBytes}, nil
+				return &doorstep{Conn: c.socket, connection: c, allowance: loginBytes}, nil
 			}
 			socket.Close()
 		}

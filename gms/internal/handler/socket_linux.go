@@ -1,136 +1,191 @@
 package handler
 
 import (
+	"errors"
 	"io"
 	"net"
 	"os"
-	"runtime"
-	"sync/atomic"
+	"sync"
 	"syscall"
 	"time"
-	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
 
-// lingerFor is how long a connection that has the server to itself looks for
-// its next command before it sleeps.
-var lingerFor, _ = time.ParseDuration(os.Getenv("X_LINGER"))
-var xYield = os.Getenv("X_YIELD") != ""
+// A connection borrows a thread when it has sent busyCommands within busyWithin,
+// and gives it back when it has sent none for as long.
+const (
+	busyCommands = 32
+	busyWithin   = 100 * time.Millisecond
+)
 
-// A quickSocket saves most of what a short statement costs: waking threads.
-//
-// Its system calls cannot block, so it makes them without telling Go's
-// scheduler, which would wake a thread to stand by. And while one client sends
-// statement after statement and no other sends any, it does not sleep between
-// them, since to be woken takes longer than the client does to answer.
-type quickSocket struct {
+// A polled is a socket that Go's poller knows.
+type polled interface {
+	io.ReadWriteCloser
+	syscall.Conn
+	SetReadDeadline(time.Time) error
+	SetWriteDeadline(time.Time) error
+}
+
+// A socket is a connection that can be taken from Go's poller, to be read by a
+// thread that waits (see Threads). It goes back as soon as anything is wanted of
+// it but a prompt read or write.
+type socket struct {
 	net.Conn
-	raw    syscall.RawConn
-	latest *atomic.Pointer[quickSocket] // the last of the server's to read
+	threads *Threads // nil if it stays with the poller
 
-	in, out     transfer
-	read, write func(fd uintptr) bool // made once, to allocate nothing
-	lingers     bool                  // the last wait was short
-	since       time.Time
+	commands int // since the time below
+	since    time.Time
+
+	mu     sync.RWMutex // read-held while fd is in use
+	polled polled       // nil while it has a thread
+	fd     int
 }
 
-type transfer struct {
-	buffer []byte
-	done   int
-	errno  syscall.Errno
+func newSocket(c net.Conn, threads *Threads) *socket {
+	s := &socket{Conn: c}
+	switch c.(type) {
+	case *net.TCPConn, *net.UnixConn:
+		s.threads, s.polled = threads, c.(polled)
+	}
+	return s
 }
 
-type sockets struct{ latest atomic.Pointer[quickSocket] }
-
-func (s *sockets) quicken(c net.Conn) net.Conn {
-	var plain syscall.Conn
-	switch c := c.(type) {
-	case *net.TCPConn:
-		plain = c
-	case *net.UnixConn:
-		plain = c
-	default:
-		return c
+// expectCommand is called between commands, when nobody is reading or writing.
+func (s *socket) expectCommand() {
+	if s.commands++; s.threads == nil || s.commands < busyCommands {
+		return
 	}
-	raw, err := plain.SyscallConn()
-	if err != nil || os.Getenv("X_RAW") == "" {
-		return c
+	busy := time.Since(s.since) < busyWithin
+	s.commands, s.since = 0, time.Now()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if busy && s.polled != nil && s.threads.borrow() && !s.leavePoller() {
+		s.threads.giveBack()
 	}
-	q := &quickSocket{Conn: c, raw: raw, latest: &s.latest}
-	q.read, q.write = q.receive, q.send
-	return q
 }
 
-func (q *quickSocket) Read(p []byte) (int, error) {
-	if len(p) == 0 {
-		return 0, nil
+// leavePoller keeps a copy of the descriptor, and closes the one that the poller knows.
+func (s *socket) leavePoller() bool {
+	raw, err := s.polled.SyscallConn()
+	if err != nil || raw.Control(func(fd uintptr) { s.fd, err = unix.FcntlInt(fd, unix.F_DUPFD_CLOEXEC, 0) }) != nil || err != nil {
+		return false
 	}
-	q.in, q.since = transfer{buffer: p}, time.Time{}
-	err := q.raw.Read(q.read)
-	in := q.in
-	q.in.buffer = nil
-	if q.latest.Load() != q {
-		q.latest.Store(q)
-		q.lingers = false
-	} else if !q.since.IsZero() {
-		q.lingers = time.Since(q.since) < 2*lingerFor && runtime.GOMAXPROCS(0) > 1
+	patience := unix.NsecToTimeval(int64(busyWithin))
+	if unix.SetsockoptTimeval(s.fd, unix.SOL_SOCKET, unix.SO_RCVTIMEO, &patience) != nil || unix.SetNonblock(s.fd, false) != nil {
+		unix.Close(s.fd)
+		return false
 	}
+	s.polled.Close()
+	s.polled = nil
+	return true
+}
+
+// release gives back the thread, if it has one.
+func (s *socket) release() {
+	if s.threads != nil {
+		s.withPoller()
+	}
+}
+
+// withPoller returns the socket as the poller knows it.
+func (s *socket) withPoller() polled {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.rejoinPoller()
+	return s.polled
+}
+
+func (s *socket) rejoinPoller() {
+	if s.polled == nil {
+		_ = unix.SetNonblock(s.fd, true) // it fails only for a descriptor that is not open
+		s.polled = os.NewFile(uintptr(s.fd), "socket")
+		s.threads.giveBack()
+	}
+}
+
+// withThread runs call on the descriptor. It returns the polled socket instead
+// if there is one, or if call would have had to wait.
+func (s *socket) withThread(call func(fd int) error) (polled, error) {
+	s.mu.RLock()
+	p, err := s.polled, error(unix.EINTR)
+	for p == nil && errors.Is(err, unix.EINTR) {
+		err = call(s.fd)
+	}
+	s.mu.RUnlock()
 	switch {
-	case err != nil:
-		return 0, err
-	case in.errno != 0:
-		return 0, os.NewSyscallError("read", in.errno)
-	case in.done == 0:
+	case p != nil:
+		return p, nil
+	case errors.Is(err, unix.EAGAIN):
+		return s.withPoller(), nil
+	}
+	return nil, err
+}
+
+func (s *socket) Read(b []byte) (n int, err error) {
+	if s.threads == nil {
+		return s.Conn.Read(b)
+	}
+	p, err := s.withThread(func(fd int) (err error) {
+		n, err = unix.Read(fd, b)
+		return err
+	})
+	switch {
+	case p != nil:
+		return p.Read(b)
+	case err == nil && n == 0 && len(b) > 0:
 		return 0, io.EOF
 	}
-	return in.done, nil
+	return max(n, 0), err
 }
 
-// receive reports false to sleep until there is something to read.
-func (q *quickSocket) receive(fd uintptr) bool {
-	for {
-		if q.in.call(unix.SYS_RECVFROM, fd, 0); q.in.errno != unix.EAGAIN {
-			return true
-		}
-		if q.latest.Load() != q {
-			return false
-		}
-		if q.since.IsZero() {
-			q.since = time.Now()
-		}
-		if !q.lingers || time.Since(q.since) > lingerFor {
-			return false
-		}
-		if xYield {
-			_, _, _ = unix.RawSyscall(unix.SYS_SCHED_YIELD, 0, 0, 0) // the client may be waiting for this very core
-		}
+func (s *socket) Write(b []byte) (written int, err error) {
+	if s.threads == nil {
+		return s.Conn.Write(b)
 	}
+	p, err := s.withThread(func(fd int) error {
+		for written < len(b) {
+			n, err := unix.SendmsgN(fd, b[written:], nil, nil, unix.MSG_DONTWAIT|unix.MSG_NOSIGNAL)
+			if err != nil {
+				return err
+			}
+			written += n
+		}
+		return nil
+	})
+	if p == nil {
+		return written, err
+	}
+	n, err := p.Write(b[written:])
+	return written + n, err
 }
 
-func (q *quickSocket) Write(p []byte) (int, error) {
-	q.out = transfer{buffer: p}
-	err := q.raw.Write(q.write)
-	if q.out.buffer = nil; err == nil && q.out.errno != 0 {
-		err = os.NewSyscallError("write", q.out.errno)
+// Close first ends any read that a thread waits in.
+func (s *socket) Close() error {
+	if s.threads == nil {
+		return s.Conn.Close()
 	}
-	return q.out.done, err
+	_, _ = s.withThread(func(fd int) error { return unix.Shutdown(fd, unix.SHUT_RDWR) }) // the peer may have gone already
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.rejoinPoller()
+	return s.polled.Close()
 }
 
-// send reports false to sleep until there is room.
-func (q *quickSocket) send(fd uintptr) bool {
-	for q.out.errno = 0; q.out.done < len(q.out.buffer) && q.out.errno == 0; {
-		q.out.call(unix.SYS_SENDTO, fd, unix.MSG_NOSIGNAL)
-	}
-	return q.out.errno != unix.EAGAIN
+func (s *socket) SetDeadline(t time.Time) error {
+	return errors.Join(s.SetReadDeadline(t), s.SetWriteDeadline(t))
 }
 
-func (t *transfer) call(trap, fd, flags uintptr) {
-	rest := t.buffer[t.done:]
-	for t.errno = unix.EINTR; t.errno == unix.EINTR; {
-		var n uintptr
-		if n, _, t.errno = unix.RawSyscall6(trap, fd, uintptr(unsafe.Pointer(&rest[0])), uintptr(len(rest)), flags, 0, 0); t.errno == 0 {
-			t.done += int(n)
-		}
+func (s *socket) SetReadDeadline(t time.Time) error {
+	if s.threads == nil {
+		return s.Conn.SetReadDeadline(t)
 	}
+	return s.withPoller().SetReadDeadline(t)
+}
+
+func (s *socket) SetWriteDeadline(t time.Time) error {
+	if s.threads == nil {
+		return s.Conn.SetWriteDeadline(t)
+	}
+	return s.withPoller().SetWriteDeadline(t)
 }

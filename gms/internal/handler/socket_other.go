@@ -4,6 +4,10 @@ package handler
 
 import "net"
 
-type sockets struct{}
+// A socket borrows threads only on Linux.
+type socket struct{ net.Conn }
 
-func (*sockets) quicken(c net.Conn) net.Conn { return c }
+func newSocket(c net.Conn, _ *Threads) *socket { return &socket{c} }
+
+func (*socket) expectCommand() {}
+func (*socket) release()       {}

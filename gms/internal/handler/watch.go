@@ -80,6 +80,7 @@ func (c *connection) look(now time.Time) {
 // peek interrupts a statement whose client has gone. It might otherwise wait
 // for a lock, and hold its own, long after anyone cares.
 func (c *connection) peek() {
+	c.socket.release() // so that enter can end the read at once
 	if err := c.wire.AwaitInput(); err != nil && !os.IsTimeout(err) {
 		c.cancel()
 	}
