@@ -1,6 +1,7 @@
 package wal
 
 import (
+	"sync"
 	"time"
 
 	"github.com/hamaldb/hamal/internal/trace"
@@ -8,11 +9,21 @@ import (
 
 const flushInterval = time.Second
 
-// Flush returns once the record at an LSN, and all before it, are durable.
+// flushes is the state of group commit. The log's mutex guards it.
 //
-// This is group commit. One caller at a time writes and syncs everything
-// appended so far. Those who arrive meanwhile wait, and the first of them to
-// wake does the same for all the rest.
+// One flush at a time writes and syncs everything appended so far. Those who
+// arrive meanwhile wait for the next, and share it. A caller who finds no flush
+// under way does it itself, to spare waking a thread. If others are waiting when
+// it is done, a goroutine takes over, and flushes back to back until none is.
+type flushes struct {
+	busy   bool
+	number int          // of the latest to start
+	to     LSN          // how far that one goes
+	wanted bool         // somebody waits for the one after it
+	done   [2]sync.Cond // by number, so that nobody is woken for nothing
+}
+
+// Flush returns once the record at an LSN, and all before it, are durable.
 func (l *Log) Flush(at LSN) error {
 	at = min(at, l.End()-1)
 	if at < l.Durable() {
@@ -24,30 +35,52 @@ func (l *Log) Flush(at LSN) error {
 		if err := l.Err(); err != nil {
 			return err
 		}
-		l.flushOrWait()
+		l.flushOrWait(at)
 	}
 	return nil
 }
 
-// flushOrWait lets go of the mutex for the length of one flush.
-func (l *Log) flushOrWait() {
-	if l.flushing {
-		l.flushed.Wait()
-		return
+// flushOrWait lets go of the mutex until a flush has ended. The LSN is not durable.
+func (l *Log) flushOrWait(at LSN) {
+	switch f := &l.flushes; {
+	case !f.busy:
+		f.busy = true
+		if l.flush(); f.busy {
+			go l.flushForOthers()
+		}
+	case at < f.to:
+		f.done[f.number%2].Wait()
+	default:
+		f.wanted = true
+		f.done[(f.number+1)%2].Wait()
 	}
-	l.flushing = true
-	from, to := l.Durable(), l.End()
+}
+
+func (l *Log) flushForOthers() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for l.flushes.busy {
+		l.flush()
+	}
+}
+
+// flush does one flush, and leaves the log busy only if another is wanted.
+func (l *Log) flush() {
+	f, from := &l.flushes, l.Durable()
+	f.number, f.to, f.wanted = f.number+1, l.End(), false
 	l.mu.Unlock()
-	err := l.writeOut(from, to)
-	if err != nil {
-		_ = l.Fail(err) // every waiter reads it from Err
+	err := l.Err()
+	if err == nil {
+		if err = l.writeOut(from, f.to); err != nil {
+			_ = l.Fail(err) // every waiter reads it from Err
+		}
 	}
 	l.mu.Lock()
 	if err == nil {
-		l.durable.Store(uint64(to))
+		l.durable.Store(uint64(f.to))
 	}
-	l.flushing = false
-	l.flushed.Broadcast()
+	f.busy = f.wanted
+	f.done[f.number%2].Broadcast()
 }
 
 func (l *Log) writeOut(from, to LSN) error {

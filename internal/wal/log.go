@@ -47,8 +47,7 @@ type Log struct {
 	err     atomic.Pointer[error]
 
 	mu       sync.Mutex
-	flushed  sync.Cond
-	flushing bool
+	flushes  flushes
 	ring     []byte
 	ringFrom LSN // the end at Open: nothing older is in the ring
 	lastSize int
@@ -140,7 +139,7 @@ func (l *Log) makeRoom(size int, reserve int64, p priority) error {
 				return err
 			}
 		case end-l.Durable() > LSN(len(l.ring)):
-			l.flushOrWait()
+			l.flushOrWait(l.Durable())
 		default:
 			if needed+l.segments.size/2 > capacity {
 				select {

@@ -69,7 +69,7 @@ func Open(cfg Config) (*Log, error) {
 		lowOnSpace: make(chan struct{}, 1),
 		stop:       make(chan struct{}),
 	}
-	l.flushed.L = &l.mu
+	l.flushes.done[0].L, l.flushes.done[1].L = &l.mu, &l.mu
 	files := cfg.FS
 	if c.segmentSize%minSegmentSize == 0 { // and so whole blocks
 		files = vfs.ForAppends(files)

@@ -17,6 +17,7 @@ import (
 const (
 	busyCommands = 32
 	busyWithin   = 100 * time.Millisecond
+	promptWithin = 100 * time.Microsecond
 )
 
 // A polled is a socket that Go's poller knows.
@@ -36,6 +37,7 @@ type socket struct {
 
 	commands int // since the time below
 	since    time.Time
+	prompt   bool // the last wait was short; the reader's own
 
 	mu     sync.RWMutex // read-held while fd is in use
 	polled polled       // nil while it has a thread
@@ -127,7 +129,7 @@ func (s *socket) Read(b []byte) (n int, err error) {
 		return s.Conn.Read(b)
 	}
 	p, err := s.withThread(func(fd int) (err error) {
-		n, err = unix.Read(fd, b)
+		n, err = s.receive(fd, b)
 		return err
 	})
 	switch {
@@ -137,6 +139,24 @@ func (s *socket) Read(b []byte) (n int, err error) {
 		return 0, io.EOF
 	}
 	return max(n, 0), err
+}
+
+// receive waits for some bytes. To be woken takes longer than a nearby client does
+// to send its next command, so while that is so and cores are idle, it does not sleep.
+func (s *socket) receive(fd int, b []byte) (n int, err error) {
+	if !s.threads.spare() {
+		return unix.Read(fd, b)
+	}
+	start := time.Now()
+	for s.prompt && time.Since(start) < promptWithin {
+		if n, _, err = unix.Recvfrom(fd, b, unix.MSG_DONTWAIT); !errors.Is(err, unix.EAGAIN) {
+			return n, err
+		}
+		_, _, _ = unix.RawSyscall(unix.SYS_SCHED_YIELD, 0, 0, 0) // in case the client wants this very core
+	}
+	n, err = unix.Read(fd, b)
+	s.prompt = time.Since(start) < promptWithin
+	return n, err
 }
 
 func (s *socket) Write(b []byte) (written int, err error) {

@@ -3,6 +3,7 @@ package handler
 import (
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -14,9 +15,11 @@ import (
 // thread that waits in the read itself is woken at once. But it keeps one of
 // Go's processors meanwhile, so GOMAXPROCS grows by one for each.
 type Threads struct {
-	mu          sync.Mutex
-	cores       int
-	lent, added int
+	cores int
+	lent  atomic.Int64 // changed under mu
+
+	mu    sync.Mutex
+	added int64
 }
 
 const threadsPerCore = 8
@@ -27,10 +30,10 @@ func NewThreads() *Threads { return &Threads{cores: runtime.GOMAXPROCS(0)} }
 func (t *Threads) borrow() bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.lent == threadsPerCore*t.cores {
+	if int(t.lent.Load()) == threadsPerCore*t.cores {
 		return false
 	}
-	if t.lent++; t.lent > t.added {
+	if t.lent.Add(1) > t.added {
 		t.fit()
 	}
 	return true
@@ -40,7 +43,7 @@ func (t *Threads) borrow() bool {
 func (t *Threads) giveBack() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.lent--
+	t.lent.Add(-1)
 	time.AfterFunc(time.Second, func() {
 		t.mu.Lock()
 		defer t.mu.Unlock()
@@ -49,8 +52,11 @@ func (t *Threads) giveBack() {
 }
 
 func (t *Threads) fit() {
-	if t.added != t.lent {
-		t.added = t.lent
-		runtime.GOMAXPROCS(t.cores + t.added)
+	if lent := t.lent.Load(); lent != t.added {
+		t.added = lent
+		runtime.GOMAXPROCS(t.cores + int(lent))
 	}
 }
+
+// spare reports whether there is a core for each borrower, and one for its client.
+func (t *Threads) spare() bool { return 2*int(t.lent.Load()) <= t.cores }
