@@ -24,7 +24,7 @@ TEST := go test -tags '$(TAGS)' -count=1 -timeout 20m
 # The race detector has nothing to find in suites that use one connection or
 # drive a separate process. The load tests run twice: at full size without it,
 # and shortened under it. Every other package runs under it.
-SERIAL := ./enginetest ./enginetest/clients ./enginetest/process ./enginetest/sqllogic
+SERIAL := ./enginetest ./enginetest/cache ./enginetest/clients ./enginetest/process ./enginetest/sqllogic
 LOAD   := ./enginetest/load
 ALL     = $(patsubst $(shell go list -m)%,.%,$(shell go list -e -tags '$(TAGS)' ./...))
 

@@ -4,6 +4,7 @@
 // connection then passes to a loop of our own (commands.go), in which a
 // statement runs and its rows are sent on one goroutine, with no timer: a
 // single watcher for each server notices clients that idle or vanish (watch.go).
+// A busy connection may borrow a thread to wait in (threads.go).
 package handler
 
 import (
