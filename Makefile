@@ -22,10 +22,11 @@ RACE := $(if $(CGO),-race)
 TEST := go test -tags '$(TAGS)' -count=1 -timeout 20m
 
 # The race detector has nothing to find in suites that use one connection or
-# drive a separate process. The load tests run twice: at full size without it,
-# and shortened under it. Every other package runs under it.
+# drive a separate process. Every other package runs under it, with -short, and
+# those that have a longer form run that too, without it.
 SERIAL := ./enginetest ./enginetest/cache ./enginetest/clients ./enginetest/process ./enginetest/sqllogic
 LOAD   := ./enginetest/load
+LONGER := ./gms ./enginetest/crash $(LOAD)
 ALL     = $(patsubst $(shell go list -m)%,.%,$(shell go list -e -tags '$(TAGS)' ./...))
 
 .PHONY: build run install dist test lint soak fuzz bench clean
@@ -51,9 +52,8 @@ dist:
 	done
 
 test:
-	$(TEST) $(RACE) $(filter-out $(SERIAL) $(LOAD),$(ALL))
-	$(TEST) $(SERIAL) $(LOAD)
-	$(if $(RACE),$(TEST) $(RACE) -short $(LOAD))
+	$(TEST) $(RACE) -short $(filter-out $(SERIAL),$(ALL))
+	$(TEST) $(SERIAL) $(LONGER)
 
 # The full sizes of tests that `make test` runs small.
 FULL := HAMAL_TEST_FULL=1 $(TEST) -timeout 3h -v

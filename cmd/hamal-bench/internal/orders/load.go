@@ -26,6 +26,9 @@ type Size struct {
 	customers  int // in a district, each with one order at first
 }
 
+// firstPayment is what each customer has paid before the load.
+const firstPayment = 10
+
 // Warehouses returns the standard size for so many warehouses.
 func Warehouses(n int) Size { return Size{warehouses: n, items: 100_000, customers: 3_000} }
 
@@ -47,12 +50,12 @@ func Script(size Size) []string {
 		s.add("item", "%d,'%s',%s,'%s'", i, s.text(14, 24), money(s.between(100, 10_000)), s.text(26, 50))
 	}
 	for w := 1; w <= s.warehouses; w++ {
-		s.add("warehouse", "%d,'%s','%s',0.%04d,300000", w, s.text(6, 10), s.text(40, 70), s.between(0, 2000))
+		s.add("warehouse", "%d,'%s','%s',0.%04d,%d", w, s.text(6, 10), s.text(40, 70), s.between(0, 2000), districts*s.customers*firstPayment)
 		for i := 1; i <= s.items; i++ {
 			s.add("stock", "%d,%d,%d,'%s',0,0,0,'%s'", w, i, s.between(10, 100), s.text(240, 240), s.text(26, 50))
 		}
 		for d := 1; d <= districts; d++ {
-			s.add("district", "%d,%d,'%s','%s',0.%04d,30000,%d", w, d, s.text(6, 10), s.text(40, 70), s.between(0, 2000), s.customers+1)
+			s.add("district", "%d,%d,'%s','%s',0.%04d,%d,%d", w, d, s.text(6, 10), s.text(40, 70), s.between(0, 2000), s.customers*firstPayment, s.customers+1)
 			s.addCustomers(w, d)
 			s.addOrders(w, d)
 		}
@@ -78,7 +81,7 @@ func (s *script) addCustomers(w, d int) {
 		}
 		s.add("customer", "%d,%d,%d,'%s','%s','%s','%s',%s,'%s',0.%04d,-10,10,1,0,'%s'",
 			w, d, c, s.text(8, 16), name, s.text(40, 70), s.text(2, 2), loadedAt, credit, s.between(0, 5000), s.text(300, 500))
-		s.add("history", "%d,%d,%d,%d,%d,%s,10,'%s'", w, d, c, w, d, loadedAt, s.text(12, 24))
+		s.add("history", "%d,%d,%d,%d,%d,%s,%d,'%s'", w, d, c, w, d, loadedAt, firstPayment, s.text(12, 24))
 	}
 }
 
