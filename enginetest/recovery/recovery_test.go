@@ -1,4 +1,6 @@
-package txmgr_test
+// Package recovery tests package txmgr through a toy module, on the layers that
+// real modules stand on.
+package recovery
 
 import (
 	"errors"
