@@ -134,7 +134,8 @@ func (s *socket) Read(b []byte) (n int, err error) {
 	})
 	switch {
 	case p != nil:
-		return p.Read(b)
+		n, err = p.Read(b)
+		return n, asNetError(err)
 	case err == nil && n == 0 && len(b) > 0:
 		return 0, io.EOF
 	}
@@ -177,7 +178,15 @@ func (s *socket) Write(b []byte) (written int, err error) {
 		return written, err
 	}
 	n, err := p.Write(b[written:])
-	return written + n, err
+	return written + n, asNetError(err)
+}
+
+// asNetError makes a file's timeout a net.Error. TLS takes any other failure for final.
+func asNetError(err error) error {
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return os.ErrDeadlineExceeded
+	}
+	return err
 }
 
 // Close first ends any read that a thread waits in.

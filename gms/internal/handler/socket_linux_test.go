@@ -68,6 +68,9 @@ func TestASocketWithAThread(t *testing.T) {
 		require.NoError(t, s.SetDeadline(time.Now()))
 		_, err := s.Read(b)
 		require.ErrorIs(t, err, os.ErrDeadlineExceeded)
+		require.Implements(t, (*net.Error)(nil), err, "or TLS would not go on after it")
+		_, err = s.Write(b)
+		require.Implements(t, (*net.Error)(nil), err)
 	})
 	t.Run("sees its client go", func(t *testing.T) {
 		s, client := busyPair(t, threads)
