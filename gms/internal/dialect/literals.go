@@ -10,6 +10,8 @@ func respellToken(t Token, s *Scanner) (e edit, ok bool) {
 	case Word:
 		if t.Is("N") && s.at(0) == '\'' {
 			text = " " // every literal is Unicode already
+		} else if t.Is("SELECT") && isQuote(s.at(0)) {
+			text = t.Text + " " // or the column's heading loses its first byte
 		} else if !allBytes(t.Text, isPlainWordByte) {
 			text = QuoteName(t.Text)
 			if s.at(0) == '`' {

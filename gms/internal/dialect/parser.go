@@ -2,6 +2,7 @@ package dialect
 
 import (
 	"context"
+	"fmt"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -57,6 +58,11 @@ func parse(ctx context.Context, query string, multi bool, o ast.ParserOptions) (
 	}
 	uncut := multi && len(text) == len(query)
 	err = r.parseQuoting(o, func(text string) (err error) {
+		defer func() {
+			if cause := recover(); cause != nil { // as the stock parser does at some odd spellings
+				err = fmt.Errorf("the parser cannot read this statement: %v", cause)
+			}
+		}()
 		if uncut {
 			tree, end, err = ast.ParseOneWithOptions(ctx, text, o)
 		} else {
