@@ -74,9 +74,12 @@ func (h *Heap) Insert(tx *Tx, tuple []byte, index func(Location) error) (Locatio
 	if err := h.write(tx, IntentExclusive); err != nil {
 		return 0, err
 	}
-	var at page.Location
+	var at, replaces page.Location
+	if tx.lastDeleted.heap == h {
+		replaces, tx.lastDeleted = page.Location(tx.lastDeleted.at), rowID{}
+	}
 	err := tx.atomically(func() (err error) {
-		at, err = h.tuples.Insert(tx.inner, tuple, func(at page.Location) error {
+		at, err = h.tuples.Insert(tx.inner, tuple, replaces, func(at page.Location) error {
 			if tx.lastWritten = (rowID{h, Location(at)}); index == nil {
 				return nil
 			}
@@ -133,7 +136,11 @@ func (h *Heap) Update(tx *Tx, at Location, tuple []byte) error {
 
 // Delete locks a tuple and deletes it. If it fails, nothing has changed.
 func (h *Heap) Delete(tx *Tx, at Location) error {
-	return h.change(tx, at, func() error { return h.tuples.Delete(tx.inner, page.Location(at)) })
+	err := h.change(tx, at, func() error { return h.tuples.Delete(tx.inner, page.Location(at)) })
+	if err == nil {
+		tx.lastDeleted = rowID{h, at}
+	}
+	return err
 }
 
 func (h *Heap) change(tx *Tx, at Location, write func() error) error {

@@ -140,7 +140,8 @@ func (s *Store) assemble(o Options) (err error) {
 	if err != nil {
 		return err
 	}
-	s.closers = append(s.closers, s.pool.Close)
+	// The log closes before the pool, since that is what stops whoever is still at work.
+	s.closers = slices.Insert(s.closers, len(s.closers)-1, s.pool.Close)
 	if err := s.copies.Start(); err != nil {
 		return err
 	}

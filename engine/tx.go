@@ -28,6 +28,7 @@ type Tx struct {
 	readOnly     bool
 	refuseUnseen bool
 	lastWritten  rowID // a row that it is known to have locked exclusively
+	lastDeleted  rowID // the next insert into its heap is taken to replace it
 	superseded   superseded
 	postponed    postponed
 }

@@ -85,8 +85,8 @@ func (t *Tx) Err() error {
 func (t *Tx) OnCommit(fn func()) { t.onCommit = append(t.onCommit, fn) }
 
 func (t *Tx) startWriting() error {
-	if t.state != active {
-		return errcode.TxDone
+	if err := t.Err(); err != nil {
+		return err
 	}
 	if m := t.m; t.id == 0 {
 		t.buf = make([]byte, 0, 512) // which holds most records

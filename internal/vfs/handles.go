@@ -3,6 +3,8 @@ package vfs
 import (
 	"errors"
 	"sync"
+
+	"github.com/hamaldb/hamal/internal/errcode"
 )
 
 // Handles gives access to any number of files through a bounded number of
@@ -18,11 +20,11 @@ type Handles struct {
 
 	syncMu sync.Mutex // of two syncs at once, only one would hear of a lost write
 
-	mu      sync.Mutex
-	idle    sync.Cond // a handle has lost its last user
-	open    map[string]*handle
-	clock   uint64
-	syncErr error
+	mu    sync.Mutex
+	idle  sync.Cond // a handle has lost its last user
+	open  map[string]*handle
+	clock uint64
+	err   error // of the first failed sync, or Closed
 }
 
 type handle struct {
@@ -49,13 +51,13 @@ func (h *Handles) Write(name string, fn func(File) error) error { return h.use(n
 func (h *Handles) use(name string, writes uint64, fn func(File) error) error {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	for h.open[name] == nil && h.syncErr == nil {
+	for h.open[name] == nil && h.err == nil {
 		if err := h.openOrEvict(name); err != nil {
 			return err
 		}
 	}
-	if h.syncErr != nil {
-		return h.syncErr
+	if h.err != nil {
+		return h.err
 	}
 	f := h.open[name]
 	err := h.lend(f, fn)
@@ -98,7 +100,7 @@ func (h *Handles) openOrEvict(name string) error {
 		return nil
 	}
 	if oldest.writes > oldest.syncedTo {
-		h.syncErr = oldest.file.Sync()
+		h.err = oldest.file.Sync()
 	}
 	delete(h.open, name)
 	return oldest.file.Close()
@@ -117,21 +119,25 @@ func (h *Handles) Sync() error {
 		}
 	}
 	for _, name := range written {
-		if f := h.open[name]; f != nil && h.syncErr == nil {
+		if f := h.open[name]; f != nil && h.err == nil {
 			writes := f.writes
 			if err := h.lend(f, File.Sync); err != nil {
-				h.syncErr = err
+				h.err = err
 			}
 			f.syncedTo = max(f.syncedTo, writes)
 		}
 	}
-	return h.syncErr
+	return h.err
 }
 
 // Forget closes a file that is about to be removed or renamed, without a sync.
 func (h *Handles) Forget(name string) error {
 	h.mu.Lock()
 	defer h.mu.Unlock()
+	return h.forget(name)
+}
+
+func (h *Handles) forget(name string) error {
 	for h.open[name] != nil && h.open[name].users > 0 {
 		h.idle.Wait()
 	}
@@ -143,14 +149,15 @@ func (h *Handles) Forget(name string) error {
 	return f.file.Close()
 }
 
-// Close closes every file, without a sync. None may be in use.
+// Close closes every file once it is idle, without a sync. Later calls of Read,
+// Write and Sync fail.
 func (h *Handles) Close() error {
 	h.mu.Lock()
 	defer h.mu.Unlock()
+	h.err = errcode.Closed
 	var err error
-	for _, f := range h.open {
-		err = errors.Join(err, f.file.Close())
+	for name := range h.open {
+		err = errors.Join(err, h.forget(name))
 	}
-	clear(h.open)
 	return err
 }

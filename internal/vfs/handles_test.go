@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/hamaldb/hamal/internal/errcode"
 )
 
 // failingOnce has a handle with a write to sync, which runs during and fails.
@@ -45,4 +47,13 @@ func TestASyncCannotOvertakeOneThatFails(t *testing.T) {
 	})
 	require.Error(t, h.Sync())
 	require.Error(t, <-second)
+}
+
+func TestClosedHandlesOpenNothingAndPromiseNothing(t *testing.T) {
+	files := NewMem()
+	require.NoError(t, WriteFile(files, "a", nil))
+	h := NewHandles(files, 1)
+	require.NoError(t, errors.Join(h.Write("a", func(File) error { return nil }), h.Close()))
+	require.ErrorIs(t, h.Sync(), errcode.Closed)
+	require.ErrorIs(t, h.Read("a", func(File) error { return nil }), errcode.Closed)
 }

@@ -56,6 +56,16 @@ func (l *Log) flushOrWait(at LSN) {
 	}
 }
 
+// awaitFlushes returns once no flush is under way. The log has stopped, so none
+// that starts later writes anything.
+func (l *Log) awaitFlushes() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for l.flushes.busy {
+		l.flushOrWait(l.End())
+	}
+}
+
 func (l *Log) flushForOthers() {
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -79,7 +79,7 @@ func Open(cfg Config) (*Log, error) {
 		err = l.findEnd()
 	}
 	if err != nil {
-		return nil, errors.Join(err, l.segments.handles.Close())
+		return nil, errors.Join(err, l.segments.close())
 	}
 	return l, nil
 }
@@ -153,12 +153,16 @@ func (l *Log) Start() error {
 	return nil
 }
 
-// Close flushes the log and closes its files.
+// Close flushes the log and closes its files. A Flush that races with it either
+// succeeds in full or fails, and nothing touches the files once it has returned.
 func (l *Log) Close() error {
 	close(l.stop)
 	l.background.Wait()
 	err := l.Flush(l.End())
 	closed := error(errcode.Closed)
 	l.err.CompareAndSwap(nil, &closed)
-	return errors.Join(err, l.segments.handles.Close())
+	l.awaitFlushes()
+	l.controlMu.Lock() // to wait for a SetCheckpoint
+	defer l.controlMu.Unlock()
+	return errors.Join(err, l.segments.close())
 }

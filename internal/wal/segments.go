@@ -31,9 +31,10 @@ type segments struct {
 	dir     string
 	size    LSN
 
-	mu    sync.Mutex // held while the run changes
-	first atomic.Uint64
-	limit atomic.Uint64
+	mu     sync.Mutex // held while the run changes
+	closed bool
+	first  atomic.Uint64
+	limit  atomic.Uint64
 
 	lastPath atomic.Pointer[segmentPath] // every commit asks for it
 }
@@ -135,6 +136,9 @@ func (s *segments) write(data []byte, at LSN) error {
 func (s *segments) growTo(needed LSN) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if s.closed {
+		return errcode.Closed
+	}
 	name := filepath.Join(s.dir, unfinishedName)
 	for s.capacity() < needed {
 		f, err := s.fs.Create(name)
@@ -188,4 +192,11 @@ func (s *segments) recycle(keep, needed LSN) error {
 		}
 	}
 	return nil
+}
+
+func (s *segments) close() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.closed = true
+	return s.handles.Close()
 }
