@@ -42,7 +42,7 @@ func newRig(t testing.TB) *rig {
 func (r *rig) heap() Heap { return r.module.Heap(r.id) }
 
 func (r *rig) insert(tx *txmgr.Tx, tuple []byte) (page.Location, error) {
-	return r.heap().Insert(tx, tuple, func(page.Location) error { return nil })
+	return r.heap().Insert(tx, tuple, 0, func(page.Location) error { return nil })
 }
 
 // classes counts the data pages of each class.
@@ -195,8 +195,29 @@ func TestSpaceThatAnUndoNeedsIsKept(t *testing.T) {
 func TestALongTupleIsNotWrittenIfItsKeysAreRefused(t *testing.T) {
 	r, refused := newRig(t), errors.New("refused")
 	tx := r.Txs.Begin(0, nil)
-	_, err := r.heap().Insert(tx, make([]byte, 1<<20), func(page.Location) error { return refused })
+	_, err := r.heap().Insert(tx, make([]byte, 1<<20), 0, func(page.Location) error { return refused })
 	require.ErrorIs(t, err, refused)
 	require.Equal(t, map[space.Class]int{1: 1}, r.classes(t))
 	require.NoError(t, tx.Rollback())
+}
+
+func TestATupleThatReplacesAnotherStaysOnItsPage(t *testing.T) {
+	r, tuple := newRig(t), make([]byte, 200)
+	all := make([]page.Location, 500)
+	r.Commit(func(tx *txmgr.Tx) (err error) {
+		for i := 0; i < len(all) && err == nil; i++ {
+			all[i], err = r.insert(tx, tuple)
+		}
+		return err
+	})
+	for _, old := range all {
+		r.Commit(func(tx *txmgr.Tx) error {
+			require.NoError(t, r.heap().Delete(tx, old))
+			at, err := r.heap().Insert(tx, tuple, old, func(page.Location) error { return nil })
+			require.Equal(t, old.Page(), at.Page())
+			return err
+		})
+		require.NoError(t, r.Txs.Purge())
+	}
+	require.NoError(t, r.Faults(r.heap().Check))
 }

@@ -23,8 +23,8 @@ const (
 )
 
 func checkSize(tuple []byte) error {
-	if len(tuple) > MaxSize {
-		return errcode.Invalid.About(fmt.Sprintf("a tuple of %d bytes is over the limit of %d", len(tuple), MaxSize))
+	if len(tuple) > maxSize {
+		return errcode.Invalid.About(fmt.Sprintf("a tuple of %d bytes is over the limit of %d", len(tuple), maxSize))
 	}
 	return nil
 }
@@ -32,7 +32,10 @@ func checkSize(tuple []byte) error {
 // Insert adds a tuple in two steps. The first gives it a location, which index
 // is told. Only if that succeeds does the second write the bulk of a long tuple.
 // After an error the caller must undo what was done.
-func (h Heap) Insert(tx *txmgr.Tx, tuple []byte, index func(page.Location) error) (page.Location, error) {
+//
+// If the tuple takes the place of a deleted one, it goes on that one's page where
+// possible, so that rows which are read together stay together. Zero is none.
+func (h Heap) Insert(tx *txmgr.Tx, tuple []byte, replaces page.Location, index func(page.Location) error) (page.Location, error) {
 	if err := checkSize(tuple); err != nil {
 		return 0, err
 	}
@@ -43,7 +46,7 @@ func (h Heap) Insert(tx *txmgr.Tx, tuple []byte, index func(page.Location) error
 	if len(tuple) > maxBytes {
 		first, flags = tuple[:headBytes+linkSize], deletes // unseen until it is whole
 	}
-	at, err := h.place(tx, 0, first, link{}, flags)
+	at, err := h.place(tx, replaces.Page(), 0, first, link{}, flags)
 	if err != nil {
 		return 0, err
 	}
@@ -54,19 +57,29 @@ func (h Heap) Insert(tx *txmgr.Tx, tuple []byte, index func(page.Location) error
 	return at, h.rewrite(tx, at, tuple, headBytes, link{})
 }
 
-// place stores a new image wherever there is room.
-func (h Heap) place(tx *txmgr.Tx, imageFlags byte, data []byte, l link, flags changeFlags) (page.Location, error) {
+// place stores a new image on the preferred page, or wherever there is room.
+func (h Heap) place(tx *txmgr.Tx, preferred page.Number, imageFlags byte, data []byte, l link, flags changeFlags) (page.Location, error) {
 	s := h.m.scratch()
 	defer h.m.scratches.Put(s)
 	im := appendImage(s.image[:0], imageFlags, data, l)
 	c := change{size: im.slotSize(), flags: flags, data: im}
+	if preferred != 0 {
+		// It may use the reserve, which purging the deleted tuple will restore.
+		if at, err := h.placeIn(tx, preferred, 0, c, s); at != 0 || err != nil {
+			return at, err
+		}
+	}
 	// Every page of a class below that of just too little room has enough.
 	atMost := classOf(min(c.size+slotted.SlotSize+growthReserve, slotted.Capacity)-1) - 1
 
 	n, from := page.Number(h.Space.Recent.Load()), page.Number(0)
 	for try := 0; ; try++ {
 		if n != 0 {
-			if at, err := h.placeIn(tx, n, c, s); at != 0 || err != nil {
+			at, err := h.placeIn(tx, n, growthReserve, c, s)
+			if at != 0 && c.size < slotted.Capacity/2 {
+				h.Space.Recent.Store(uint32(n))
+			}
+			if at != 0 || err != nil {
 				return at, err
 			}
 		}
@@ -84,8 +97,8 @@ func (h Heap) place(tx *txmgr.Tx, imageFlags byte, data []byte, l link, flags ch
 	}
 }
 
-// placeIn returns zero if the page has no room.
-func (h Heap) placeIn(tx *txmgr.Tx, n page.Number, c change, s *scratch) (page.Location, error) {
+// placeIn returns zero if the page has no room beyond the bytes to keep in reserve.
+func (h Heap) placeIn(tx *txmgr.Tx, n page.Number, reserve int, c change, s *scratch) (page.Location, error) {
 	f, p, err := h.fix(n, latch.Exclusive)
 	if err != nil {
 		return 0, err
@@ -93,7 +106,7 @@ func (h Heap) placeIn(tx *txmgr.Tx, n page.Number, c change, s *scratch) (page.L
 	defer f.Unfix(latch.Exclusive)
 	room := p.Free() - c.size
 	if p.Count() > 0 {
-		room -= growthReserve
+		room -= reserve
 	}
 	if occupied(p) == p.Count() {
 		c.slot = p.Count()
@@ -104,9 +117,6 @@ func (h Heap) placeIn(tx *txmgr.Tx, n page.Number, c change, s *scratch) (page.L
 	}
 	if room < max(0, c.slot+1-p.Count())*slotted.SlotSize {
 		return 0, nil
-	}
-	if c.size < slotted.Capacity/2 {
-		h.Space.Recent.Store(uint32(n))
 	}
 	return page.Locate(n, c.slot), h.log(tx.Log, f, registry.InsertTuple, c, s)
 }

@@ -42,8 +42,8 @@ const (
 	// maxBytes is the most of a tuple that one slot holds.
 	maxBytes = slotted.Capacity - slotted.SlotSize - recordHeader - linkSize
 
-	// MaxSize is the largest tuple.
-	MaxSize = 1<<31 - 1
+	// maxSize is the largest tuple.
+	maxSize = 1<<31 - 1
 )
 
 const (
@@ -92,7 +92,7 @@ func (im image) split() ([]byte, link) {
 	if !im.continued() {
 		return im[1:], link{}
 	}
-	return im[linkSize:], link{page.Location(wire.Uint48(im[1:])), int(binary.LittleEndian.Uint32(im[7:]) & MaxSize)}
+	return im[linkSize:], link{page.Location(wire.Uint48(im[1:])), int(binary.LittleEndian.Uint32(im[7:]) & maxSize)}
 }
 
 // slotSize returns the size of the smallest record that holds the image.

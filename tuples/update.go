@@ -68,7 +68,7 @@ func (h Heap) rewrite(tx *txmgr.Tx, at page.Location, tuple []byte, keep int, ol
 	l, front := shared, tuple[:len(tuple)-shared.rest]
 	for len(front) > keep {
 		cut := max(min(keep, headBytes), len(front)-maxBytes)
-		next, err := h.place(tx, flagSegment, front[cut:], l, 0)
+		next, err := h.place(tx, 0, flagSegment, front[cut:], l, 0)
 		if err != nil {
 			return err
 		}
