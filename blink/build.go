@@ -74,7 +74,7 @@ func (b *Builder) write(n page.Number, im image) error {
 
 // Finish writes the right edge of the tree, and the root.
 func (b *Builder) Finish() error {
-	b.levels[len(b.levels)-1].number = rootPage
+	b.levels[len(b.levels)-1].number = RootPage
 	for _, open := range b.levels {
 		if err := b.write(open.number, open.image); err != nil {
 			return err

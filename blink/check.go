@@ -17,7 +17,7 @@ func (t Tree) Check(report func(error)) error {
 		return err
 	}
 	c := checker{Tree: t, pages: pages, reached: make([]byte, pages/8+1), expected: map[uint8]page.Number{}}
-	if err = c.run(rootPage, nil, nil, nil); err == nil {
+	if err = c.run(RootPage, nil, nil, nil); err == nil {
 		err = c.compareMap(report)
 	}
 	if errors.Is(err, errcode.Damaged) {

@@ -30,14 +30,14 @@ func stateOf(f fixed) leafState { return leafState{f.number(), f.frame.Page.LSN(
 // shows those below the key, and a nil key stands for the end of the tree.
 func (c *Cursor) Seek(t Tree, key []byte, reverse bool) {
 	c.tree, c.reverse, c.leaf = t, reverse, leafState{}
-	c.next.Set(Position{Key: key})
+	c.next.set(Position{Key: key})
 	c.next.below, c.next.end = reverse, reverse && key == nil
 }
 
 // MoveTo puts the cursor where another is.
 func (c *Cursor) MoveTo(other *Cursor) {
 	c.tree, c.reverse, c.leaf = other.tree, other.reverse, other.leaf
-	c.next.Set(other.next.Position)
+	c.next.set(other.next.Position)
 	c.next.below, c.next.end = other.next.below, other.next.end
 }
 
@@ -68,7 +68,7 @@ func (c *Cursor) Read(take func(Entry) bool) (bool, error) {
 // Peek copies the next entry into e, and stays where it is.
 func (c *Cursor) Peek(e *Entry) (bool, error) {
 	return c.Read(func(next Entry) bool {
-		e.Set(next.Position)
+		e.set(next.Position)
 		e.Version = next.Version
 		return false
 	})
@@ -76,7 +76,7 @@ func (c *Cursor) Peek(e *Entry) (bool, error) {
 
 // Pass moves past the entry that the last Peek showed.
 func (c *Cursor) Pass(p Position) {
-	c.next.Set(p)
+	c.next.set(p)
 	if c.leaf, c.next.end = c.peeked, false; !c.reverse {
 		c.next.At++
 	}
@@ -133,7 +133,7 @@ func (c *Cursor) fixPrevious(f fixed, remembered bool) (fixed, int, error) {
 		if f.unfix(); !c.trail.bounded {
 			return f, 0, nil
 		}
-		c.bound.Set(c.trail.low)
+		c.bound.set(c.trail.low)
 	}
 }
 

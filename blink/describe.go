@@ -8,12 +8,8 @@ import (
 	"github.com/hamaldb/hamal/registry"
 )
 
-const (
-	// RootPage is where every tree has its root.
-	RootPage = rootPage
-
-	shownBytes = 48 // of a key, in a description
-)
+// shownBytes is how much of a key a description quotes.
+const shownBytes = 48
 
 // A NodeSummary says where a node leads and how it is used.
 type NodeSummary struct {

@@ -121,7 +121,7 @@ func (t Tree) Delete(tx *txmgr.Tx, p Position) error {
 }
 
 func (t Tree) remove(log txmgr.LogFunc, leaf fixed, c entryChange) error {
-	if c.flags = 0; leaf.number() != rootPage && leaf.sparseWithout(entrySize(c.Key)+slotted.SlotSize) {
+	if c.flags = 0; leaf.number() != RootPage && leaf.sparseWithout(entrySize(c.Key)+slotted.SlotSize) {
 		c.flags = leavesSparse
 	}
 	return t.log(log, leaf, registry.RemoveEntry, c)

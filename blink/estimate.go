@@ -22,7 +22,7 @@ func (t Tree) Estimate(from, to []byte) (int64, error) {
 	if to != nil && start.Compare(end.Position) >= 0 {
 		return 0, nil
 	}
-	f, err := t.fix(rootPage, latch.Shared)
+	f, err := t.fix(RootPage, latch.Shared)
 	if err != nil {
 		return 0, err
 	}
@@ -66,7 +66,7 @@ func (t Tree) estimateLevel(start, end target, level uint8, nodes int64) (int64,
 // fixLevel returns the node that covers a target at a level, or the root if the
 // tree is no longer that high.
 func (t Tree) fixLevel(g target, level uint8) (fixed, error) {
-	f, err := t.fix(rootPage, latch.Shared)
+	f, err := t.fix(RootPage, latch.Shared)
 	for err == nil && (f.level() > level || g.passes(f.node)) {
 		var next page.Number
 		nextLevel := f.level()
@@ -83,7 +83,7 @@ func (t Tree) fixLevel(g target, level uint8) (fixed, error) {
 // Sample returns the key of an entry that is about a share of the way through
 // the tree, from 0 up to but not including 1. It returns nil for an empty leaf.
 func (t Tree) Sample(share float64) (key []byte, err error) {
-	f, err := t.fix(rootPage, latch.Shared)
+	f, err := t.fix(RootPage, latch.Shared)
 	for err == nil {
 		passed, rest := math.Modf(share * float64(f.Count()-firstSlot))
 		slot := firstSlot + int(passed)

@@ -16,7 +16,7 @@ import (
 
 func (p *pass) canTidy(parent, child fixed) bool {
 	if parent.Count() == firstSlot+1 {
-		return parent.number() == rootPage
+		return parent.number() == RootPage
 	}
 	return child.sparseWithout(0) && !p.settled[child.level()]
 }
@@ -76,7 +76,7 @@ func (p *pass) redistribute(left, right fixed, both image) error {
 
 // shrink moves the root's only child, which has no neighbour, into the root.
 func (p *pass) shrink(root fixed) error {
-	return p.changed(trace.Shrink, rootPage, root.exclusively(func() error {
+	return p.changed(trace.Shrink, RootPage, root.exclusively(func() error {
 		child, err := p.fixAt(root.child(firstSlot), root.level()-1, latch.Exclusive)
 		if err != nil {
 			return err

@@ -71,8 +71,8 @@ func (p Position) appendTo(dst []byte) []byte {
 	return wire.AppendUint48(append(dst, p.Key...), uint64(p.At))
 }
 
-// Set makes p a copy of q, in p's own buffer.
-func (p *Position) Set(q Position) { p.Key, p.At = append(p.Key[:0], q.Key...), q.At }
+// set makes p a copy of q, in p's own buffer.
+func (p *Position) set(q Position) { p.Key, p.At = append(p.Key[:0], q.Key...), q.At }
 
 // positionIn reads the position in a record that ends with so many other bytes.
 func positionIn(record []byte, trailer int) Position {

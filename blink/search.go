@@ -42,7 +42,7 @@ type path struct {
 
 func (p *path) enter(low Position) {
 	if p != nil {
-		p.low.Set(low)
+		p.low.set(low)
 		p.bounded = true
 	}
 }
@@ -75,7 +75,7 @@ func (t Tree) descend(g target, mode latch.Mode, trail *path) (fixed, error) {
 // fixRoot latches the root in leafMode if it is a leaf, and shared if not.
 func (t Tree) fixRoot(leafMode latch.Mode) (fixed, error) {
 	for mode := latch.Shared; ; {
-		f, err := t.fix(rootPage, mode)
+		f, err := t.fix(RootPage, mode)
 		if err != nil {
 			return f, err
 		}

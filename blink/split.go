@@ -40,7 +40,7 @@ func (p *pass) run() error {
 }
 
 func (p *pass) once() error {
-	f, err := p.fix(rootPage, latch.Update)
+	f, err := p.fix(RootPage, latch.Update)
 	if err != nil {
 		return err
 	}
@@ -124,7 +124,7 @@ func (p *pass) split(f fixed) error {
 // grow moves a root that has split down a level, and makes the root the parent
 // of both parts.
 func (p *pass) grow(root fixed) error {
-	return p.changed(trace.Grow, rootPage, p.withNewPage(func(fresh *bufferpool.Frame) error {
+	return p.changed(trace.Grow, RootPage, p.withNewPage(func(fresh *bufferpool.Frame) error {
 		children := [][]byte{childRecord(Position{}, fresh.ID().Number), childRecord(root.high(), root.right())}
 		top, moved := image{level: root.level() + 1, records: children}.into(root.frame), imageOf(root.node).into(fresh)
 		return root.exclusively(func() error { return p.logUse(fresh, used, top, moved) })

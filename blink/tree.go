@@ -13,8 +13,8 @@ import (
 	"github.com/hamaldb/hamal/txmgr"
 )
 
-// The root never moves.
-const rootPage page.Number = 1
+// RootPage is where every tree has its root, which never moves.
+const RootPage page.Number = 1
 
 // The classes of a tree's pages.
 const (
@@ -82,7 +82,7 @@ func (t Tree) fix(n page.Number, mode latch.Mode) (fixed, error) {
 
 // fixAt is fix for a page that another points to, and so must be at a given level.
 func (t Tree) fixAt(n page.Number, level uint8, mode latch.Mode) (fixed, error) {
-	if n == rootPage {
+	if n == RootPage {
 		return fixed{}, t.Space.Damaged(n, "is the root, but a node points to it")
 	}
 	f, err := t.fix(n, mode)

@@ -176,7 +176,7 @@ func TestTreeMatchesAModel(t *testing.T) {
 		require.Positive(t, reached[kind], "structure change %d", kind)
 	}
 	require.Greater(t, r.pages(t), 4*spacetest.PoolPages)
-	root, err := r.tree().fix(rootPage, 0)
+	root, err := r.tree().fix(RootPage, 0)
 	require.NoError(t, err)
 	defer root.unfix()
 	require.Equal(t, []int{0, firstSlot}, []int{int(root.level()), root.Count()}, "an emptied tree is one empty leaf")

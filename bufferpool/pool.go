@@ -9,6 +9,7 @@
 package bufferpool
 
 import (
+	"errors"
 	"math/bits"
 	"sync"
 	"sync/atomic"
@@ -97,10 +98,9 @@ func Open(cfg Config) (*Pool, error) {
 func (p *Pool) Close() error {
 	close(p.stop)
 	p.background.Wait()
-	if err := p.doubleWrite.file.Close(); err != nil {
-		return err
-	}
-	return p.files.handles.Close()
+	p.writeMu.Lock() // an eviction may still be writing
+	defer p.writeMu.Unlock()
+	return errors.Join(p.doubleWrite.file.Close(), p.files.handles.Close())
 }
 
 // Fix pins and latches a page, reading it if needed.
