@@ -62,7 +62,7 @@ func Open(store *engine.Store) (*Catalog, error) {
 			}
 			e, err := c.load(o)
 			if err != nil {
-				return fmt.Errorf("catalog entry %s.%s: %w", o.Database, o.Name, err)
+				return fmt.Errorf("catalog entry %s: %w", o.title(), err)
 			}
 			if e.at = at; o.Kind == temporaryTable {
 				leftovers = append(leftovers, e)

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/hamaldb/hamal/engine"
+	"github.com/hamaldb/hamal/internal/errcode"
 )
 
 func TestChangesAreATransactionsOwnUntilItCommits(t *testing.T) {
@@ -176,6 +177,27 @@ func TestDefinitionsPastALimitAreRefused(t *testing.T) {
 	widest := person(1, strings.Repeat("😀", 768), 1)
 	f.create("t", wide(768), widest)
 	require.Equal(t, []sql.Row{widest}, f.rows("t"))
+}
+
+func TestADescriptionFromALaterReleaseIsRefused(t *testing.T) {
+	f := newFixture(t)
+	table := f.create("t", people(byID(), index("name", Unique, "name")))
+	for _, c := range []struct {
+		now, later string
+		want       errcode.Code
+	}{
+		{`"kind":"unique"`, `"kind":"unique","encoding":2`, errcode.Format},
+		{`"column":"name"`, `"column":"name","descending":true`, errcode.Format},
+		{`"kind":"varchar"`, `"kind":"varchar","padded":true`, errcode.Format},
+		{`"kind":"unique"`, `"kind":"hashed"`, errcode.Format},
+		{`"kind":"varchar"`, `"kind":"quaternion"`, errcode.Format},
+		{`"kind":"unique"`, `"kind":7`, errcode.Damaged},
+		{`"kind":"unique"`, `"kind"`, errcode.Damaged},
+	} {
+		o := table.object()
+		o.Data = []byte(strings.Replace(string(table.stored), c.now, c.later, 1))
+		require.ErrorIs(t, second(f.load(o)), c.want, c.later)
+	}
 }
 
 func TestTextThatIsNotUTF8Survives(t *testing.T) {

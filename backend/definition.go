@@ -130,7 +130,7 @@ func (t Type) MarshalJSON() ([]byte, error) {
 // UnmarshalJSON implements json.Unmarshaler.
 func (t *Type) UnmarshalJSON(data []byte) error {
 	var described codec.Type
-	err := json.Unmarshal(data, &described)
+	err := decodeDescription(data, &described)
 	if err == nil {
 		t.SQL, err = described.SQL()
 	}
@@ -159,7 +159,7 @@ func (t *Text) UnmarshalJSON(data []byte) error {
 		return json.Unmarshal(data, (*string)(t))
 	}
 	var raw rawText
-	err := json.Unmarshal(data, &raw)
+	err := decodeDescription(data, &raw)
 	*t = Text(raw.Bytes)
 	return err
 }

@@ -75,7 +75,9 @@ func (h *Histogram) eachSample(fn func(*codec.Layout, *Sample) error) error {
 }
 
 func decodeHistograms(data []byte) (histograms []Histogram, err error) {
-	err = json.Unmarshal(data, &histograms)
+	if err := decodeDescription(data, &histograms); err != nil {
+		return nil, err
+	}
 	for i := 0; i < len(histograms) && err == nil; i++ {
 		err = histograms[i].eachSample(func(l *codec.Layout, s *Sample) (err error) {
 			if s.Stored != nil {

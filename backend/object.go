@@ -1,6 +1,9 @@
 package backend
 
 import (
+	"bytes"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -105,6 +108,34 @@ func decodeObject(tuple []byte) (Object, error) {
 		return Object{}, errcode.Format.About(fmt.Sprintf("catalog object of kind %d", kind))
 	}
 	return o, nil
+}
+
+// Decode reads the object's data, which is JSON, into a description.
+func (o *Object) Decode(description any) error {
+	if err := decodeDescription(o.Data, description); err != nil {
+		return fmt.Errorf("catalog entry %s: %w", o.title(), err)
+	}
+	return nil
+}
+
+func (o *Object) title() string { return strings.TrimPrefix(o.Database+"."+o.Name, ".") }
+
+// decodeDescription refuses a member that it does not know. So a description
+// can gain one, such as another encoding of an index's keys, and a release that
+// would misread what it describes will not try.
+func decodeDescription(data []byte, description any) error {
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.DisallowUnknownFields()
+	err := decoder.Decode(description)
+	switch {
+	case err == nil && decoder.InputOffset() < int64(len(data)):
+		return errcode.Damaged.About("bytes after a description")
+	case err == nil, errors.Is(err, errcode.Format), errors.Is(err, errcode.Damaged):
+		return err
+	case json.Unmarshal(data, description) == nil: // which differs only in passing over such members
+		return errcode.Format.Wrap(err)
+	}
+	return errcode.Damaged.Wrap(err)
 }
 
 // checkName refuses an identifier that is too long, or is not text.

@@ -46,18 +46,14 @@ type Table struct {
 
 func decodeTable(o Object) (*Table, error) {
 	var d Definition
-	err := json.Unmarshal(o.Data, &d)
-	if errors.Is(err, errcode.Format) {
+	if err := decodeDescription(o.Data, &d); err != nil {
 		return nil, err
 	}
-	var t *Table
-	if err == nil {
-		t, err = newTable(o, d)
-	}
-	if err != nil {
+	t, err := newTable(o, d)
+	if err != nil && !errors.Is(err, errcode.Format) {
 		return nil, errcode.Damaged.About("table definition: " + err.Error())
 	}
-	return t, nil
+	return t, err
 }
 
 // newTable prepares a table's encodings. It has no heap or trees until open.

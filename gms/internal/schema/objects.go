@@ -3,22 +3,18 @@ package schema
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/hamaldb/hamal/backend"
-	"github.com/hamaldb/hamal/internal/errcode"
 )
 
 // A stored is the Data of a catalog object, which GMS knows as a T.
 type stored[T any] interface{ definition(name string) T }
 
 func decode[S any](o backend.Object) (s S, err error) {
-	if err := json.Unmarshal(o.Data, &s); err != nil {
-		return s, errcode.Damaged.About(fmt.Sprintf("catalog entry %s.%s: %v", o.Database, o.Name, err))
-	}
-	return s, nil
+	err = o.Decode(&s)
+	return s, err
 }
 
 func lookUp[S stored[T], T any](ctx *sql.Context, d *Database, kind backend.Kind, name string) (found T, ok bool, err error) {
