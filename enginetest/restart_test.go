@@ -3,7 +3,6 @@ package enginetest
 import (
 	"testing"
 
-	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/stretchr/testify/require"
 
 	"github.com/hamaldb/hamal/internal/seed"
@@ -109,11 +108,13 @@ var objects = []object{
 		func(c *client) { c.expect("SELECT status FROM information_schema.events", "ENABLED") }},
 	{"users, roles and grants", []string{
 		"CREATE TABLE readable (n INT)", "CREATE TABLE secret (n INT)", "CREATE USER ann@localhost IDENTIFIED BY 'password'", "CREATE ROLE readers",
-		"GRANT SELECT ON db.readable TO readers", "GRANT readers TO ann@localhost", "GRANT INSERT ON db.* TO ann@localhost",
-	}, []string{"SHOW GRANTS FOR ann@localhost", "SHOW GRANTS FOR readers", "SELECT plugin, authentication_string FROM mysql.user WHERE user = 'ann'"},
+		"GRANT SELECT ON db.readable TO readers", "GRANT readers TO ann@localhost WITH ADMIN OPTION", "GRANT INSERT ON db.* TO ann@localhost",
+	}, []string{
+		"SHOW GRANTS FOR ann@localhost", "SHOW GRANTS FOR readers", "SELECT * FROM mysql.role_edges",
+		"SELECT plugin, authentication_string FROM mysql.user WHERE user = 'ann'",
+	},
 		func(c *client) {
-			ann := *c
-			ann.session = c.engine.NewSessionAs(sql.Client{User: "ann", Address: "localhost"})
+			ann := c.as("ann", "localhost")
 			ann.run("INSERT INTO db.readable VALUES (1)")
 			ann.expect("SELECT n FROM db.readable", "1")
 			ann.refuse("SELECT n FROM db.secret", "denied")

@@ -65,10 +65,6 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		return routine.AdmitProcedure(ctx, s.frame.tree)
 	case *plan.LoadData:
 		return datafile.Load(ctx, n, s.frame.tree)
-	case *plan.CreateUser:
-		if n.Locked {
-			return b.engine.accounts.CreateLocked(ctx, n, b.engine.analyzer.ExecBuilder)
-		}
 	case *plan.Kill:
 		return s.kill(ctx, n)
 	case *plan.AlterTableCollation:
@@ -79,6 +75,9 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		return schema.TableStatus(ctx, b.engine.catalog, n)
 	case *plan.ShowStatus:
 		return s.showStatus(ctx, n)
+	}
+	if rows, err := b.engine.accounts.Change(ctx, n); rows != nil || err != nil {
+		return rows, err
 	}
 	if rows, err := describe.Build(ctx, b.engine.analyzer.ExecBuilder, n); rows != nil || err != nil {
 		return rows, err
