@@ -94,16 +94,17 @@ func (h *harness) NewEngine(t *testing.T) (suite.QueryEngine, error) {
 	if len(scripts) == 0 {
 		scripts = setup.MydbData
 	}
+	e := &queryEngine{h.engine, map[sql.Session]*gms.Session{}}
 	first := h.engine.NewSession() // the suites expect to be connection 1
 	h.session = h.engine.NewSession()
 	for _, script := range scripts {
 		for _, statement := range script {
-			suite.RunQueryWithContext(t, h.engine, h, nil, strings.TrimSuffix(statement, "---")) // a stray separator, which is not SQL
+			suite.RunQueryWithContext(t, e, h, nil, strings.TrimSuffix(statement, "---")) // a stray separator, which is not SQL
 		}
 	}
 	h.session.Close()
 	h.session = first
-	return &queryEngine{h.engine, map[sql.Session]*gms.Session{}}, nil
+	return e, nil
 }
 
 func (h *harness) NewContext() *sql.Context {
@@ -131,6 +132,10 @@ type queryEngine struct {
 	*gms.Engine
 	standIns map[sql.Session]*gms.Session
 }
+
+// The store runs events by itself, and the harness closes it.
+func (*queryEngine) EngineEventScheduler() sql.EventScheduler { return nil }
+func (*queryEngine) Close() error                             { return nil }
 
 func (e *queryEngine) Query(ctx *sql.Context, query string) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
 	return e.QueryWithBindings(ctx, query, nil, nil, nil)

@@ -11,9 +11,10 @@ import (
 	"github.com/hamaldb/hamal/gms/internal/session"
 )
 
-// An Engine runs statements in the process. Its methods are those of GMS's own
-// engine, and so are its errors; it differs in beginning and ending
-// transactions as the server does. It is safe for concurrent use.
+// An Engine runs statements in the process. Its query methods are those of GMS's
+// own engine, and so are its errors; it differs in beginning and ending
+// transactions as the server does. It is safe for concurrent use, and lasts as
+// long as its store.
 type Engine struct{ inner *session.Engine }
 
 // A Session is what one connection would have: variables, a current database
@@ -45,9 +46,10 @@ func (e *Engine) Query(ctx *sql.Context, query string) (sql.Schema, sql.RowIter,
 }
 
 // QueryWithBindings is Query with values for placeholders, named v1, v2 and so
-// on. If parsed is not nil it is run in place of query, and may be changed.
+// on. If parsed is not nil it is run in place of query, and may be changed. The
+// flags are there for GMS's signature, and are not used.
 func (e *Engine) QueryWithBindings(ctx *sql.Context, query string, parsed sqlparser.Statement, bindings map[string]sqlparser.Expr, _ *sql.QueryFlags) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
-	s, statement, err := parse(ctx, query, parsed)
+	s, statement, err := e.parse(ctx, query, parsed)
 	if err != nil {
 		return nil, nil, nil, err
 	}
@@ -60,7 +62,7 @@ func (e *Engine) QueryWithBindings(ctx *sql.Context, query string, parsed sqlpar
 
 // PrepareQuery checks a statement, which may have placeholders, and returns it bound.
 func (e *Engine) PrepareQuery(ctx *sql.Context, query string) (sql.Node, error) {
-	s, statement, err := parse(ctx, query, nil)
+	s, statement, err := e.parse(ctx, query, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -69,17 +71,17 @@ func (e *Engine) PrepareQuery(ctx *sql.Context, query string) (sql.Node, error) 
 
 // AnalyzeQuery returns the plan that a statement would run by.
 func (e *Engine) AnalyzeQuery(ctx *sql.Context, query string) (sql.Node, error) {
-	s, statement, err := parse(ctx, query, nil)
+	s, statement, err := e.parse(ctx, query, nil)
 	if err != nil {
 		return nil, err
 	}
 	return s.Plan(ctx, statement)
 }
 
-func parse(ctx *sql.Context, query string, parsed sqlparser.Statement) (*session.Session, *session.Statement, error) {
+func (e *Engine) parse(ctx *sql.Context, query string, parsed sqlparser.Statement) (*session.Session, *session.Statement, error) {
 	s, ok := ctx.Session.(*session.Session)
-	if !ok {
-		return nil, nil, errors.New("the context does not come from Session.NewContext")
+	if !ok || s.Engine() != e.inner {
+		return nil, nil, errors.New("the context does not come from a Session of this Engine")
 	}
 	if parsed != nil {
 		return s, s.Adopt(query, parsed), nil
@@ -90,9 +92,3 @@ func parse(ctx *sql.Context, query string, parsed sqlparser.Statement) (*session
 
 // EngineAnalyzer returns GMS's analyzer, through whose catalog functions are registered.
 func (e *Engine) EngineAnalyzer() *analyzer.Analyzer { return e.inner.Analyzer() }
-
-// EngineEventScheduler returns nil: the store runs events by itself.
-func (e *Engine) EngineEventScheduler() sql.EventScheduler { return nil }
-
-// Close does nothing. An engine lasts as long as its store.
-func (e *Engine) Close() error { return nil }

@@ -104,7 +104,7 @@ func TestTheOwnerOutlivesRoot(t *testing.T) {
 	t.Parallel()
 	f := servePlain(t)
 	f.root.must("DROP USER root")
-	require.False(t, f.store.HasAccounts())
+	require.False(t, f.store.HasAdministrator())
 	e := f.store.Engine()
 	s := e.NewSession()
 	defer s.Close()
@@ -140,4 +140,14 @@ func TestAPlainEngineIsRefused(t *testing.T) {
 	defer s.Close()
 	_, _, _, err := sqle.NewDefault(f.store.Provider()).Query(s.NewContext(t.Context()), "SELECT 1")
 	require.ErrorContains(t, err, "gms.Engine")
+}
+
+func TestAnotherStoresEngineIsRefused(t *testing.T) {
+	t.Parallel()
+	mine, other := servePlain(t), servePlain(t)
+	s := mine.store.Engine().NewSession()
+	defer s.Close()
+	_, err := query(t.Context(), other.store.Engine(), s, "DROP DATABASE d")
+	require.ErrorContains(t, err, "a Session of this Engine")
+	mine.root.expect("SHOW DATABASES LIKE 'd'", "d")
 }

@@ -47,7 +47,7 @@ func serve(t *testing.T, o gms.Options, so gms.ServerOptions) *fixture {
 	}
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, f.store.Close()) })
-	if !f.store.HasAccounts() {
+	if !f.store.HasAdministrator() {
 		require.NoError(t, f.store.CreateRoot(rootPassword))
 	}
 	listener, err := net.Listen("tcp", "127.0.0.1:0")

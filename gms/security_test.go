@@ -38,7 +38,7 @@ func TestNoServerWithoutAPassword(t *testing.T) {
 
 	require.ErrorContains(t, store.CreateRoot(""), "must not be empty")
 	_, err = store.Serve(listener, gms.ServerOptions{})
-	require.ErrorContains(t, err, "no accounts")
+	require.ErrorContains(t, err, "no administrator")
 }
 
 func selfSigned(t *testing.T) *tls.Config {

@@ -15,9 +15,9 @@ type ServerOptions struct {
 	TLS *tls.Config
 	// RequireTLS refuses clients that do without, except on a Unix socket.
 	RequireTLS bool
-	// Owner checks no password, and gives every client every privilege. It is
-	// for a listener that only this process can reach.
-	Owner bool
+	// SkipAuthentication checks no password, and gives every client every
+	// privilege. It is for a listener that only this process can reach.
+	SkipAuthentication bool
 }
 
 // A Server serves a store to MySQL's clients.
@@ -27,7 +27,8 @@ type Server struct {
 }
 
 // Serve accepts connections from l in the background, until the server or the
-// store is closed, which closes l. The store must have accounts.
+// store is closed, which closes l. The store must have an administrator, unless
+// authentication is skipped.
 func (s *Store) Serve(l net.Listener, o ServerOptions) (*Server, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -36,13 +37,13 @@ func (s *Store) Serve(l net.Listener, o ServerOptions) (*Server, error) {
 		return nil, engine.ErrClosed
 	case o.RequireTLS && o.TLS == nil:
 		return nil, errors.New("TLS is required, but there is no certificate")
-	case !o.Owner && !s.HasAccounts():
-		return nil, errors.New("the store has no accounts: call CreateRoot before Serve")
+	case !o.SkipAuthentication && !s.HasAdministrator():
+		return nil, errors.New("the store has no administrator: call CreateRoot before Serve")
 	}
-	if !o.Owner {
+	if !o.SkipAuthentication {
 		s.engine.inner.Accounts().SetEnabled(true) // CREATE USER alone does not
 	}
-	inner, err := handler.Serve(s.engine.inner, l, handler.Options(o), s.threads)
+	inner, err := handler.Serve(s.engine.inner, l, handler.Options{TLS: o.TLS, RequireTLS: o.RequireTLS, Owner: o.SkipAuthentication}, s.threads)
 	if err != nil {
 		return nil, err
 	}

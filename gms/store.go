@@ -106,11 +106,16 @@ func (s *Store) Close() error {
 	return s.storage.Close()
 }
 
-// Storage returns the engine beneath, for its counters and its upkeep.
+// Storage returns the storage engine beneath, for backups, counters and health.
+// The store closes it.
 func (s *Store) Storage() *engine.Store { return s.storage }
 
-// HasAccounts reports whether there is an account that can administer the store.
-func (s *Store) HasAccounts() bool { return s.engine.inner.Accounts().HasAdministrator() }
+// Status returns the store's counters, by their names in SHOW GLOBAL STATUS.
+func (s *Store) Status() map[string]uint64 { return s.engine.inner.GlobalStatus() }
+
+// HasAdministrator reports whether there is an account that can administer the
+// store. A new store has none until [Store.CreateRoot].
+func (s *Store) HasAdministrator() bool { return s.engine.inner.Accounts().HasAdministrator() }
 
 // CreateRoot creates root@'%' with every privilege, or replaces it.
 func (s *Store) CreateRoot(password string) error {
@@ -120,7 +125,7 @@ func (s *Store) CreateRoot(password string) error {
 	return s.engine.inner.Accounts().CreateRoot(password)
 }
 
-// Engine returns the engine that the store's servers use.
+// Engine returns the SQL engine that the store's servers use.
 func (s *Store) Engine() *Engine { return s.engine }
 
 // Provider returns the store's databases, for [Store.NewEngine].

@@ -31,7 +31,7 @@ const (
 // ensureRoot creates root at the first start. A generated password is made
 // durable first, so that no crash leaves an account that nobody can use.
 func ensureRoot(store *gms.Store, dir string) error {
-	if store.HasAccounts() {
+	if store.HasAdministrator() {
 		return nil
 	}
 	path := filepath.Join(dir, clientFile)

@@ -63,7 +63,7 @@ func newConnector(store *gms.Store, config *mysql.Config) (*connector, error) {
 	if c.Connector, err = mysql.NewConnector(config); err != nil {
 		return nil, err
 	}
-	if c.server, err = store.Serve(c.pipes, gms.ServerOptions{Owner: true}); err != nil {
+	if c.server, err = store.Serve(c.pipes, gms.ServerOptions{SkipAuthentication: true}); err != nil {
 		return nil, err
 	}
 	return c, nil

@@ -88,6 +88,9 @@ func (e *Engine) NewSession(id uint32, client sql.Client) *Session {
 // SetPeer gives the session a client to hang up on and to ask for files.
 func (s *Session) SetPeer(p Peer) { s.peer = p }
 
+// Engine returns the engine that made the session.
+func (s *Session) Engine() *Engine { return s.engine }
+
 // IsOwner reports whether the session is the owner's.
 func (s *Session) IsOwner() bool { return s.owner }
 
