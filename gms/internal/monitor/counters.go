@@ -69,7 +69,7 @@ func (m *Monitor) Status(stock []sql.Row, store, session *Counts, prepared int64
 		}
 	}
 	values["Queries"], values["Uptime"], values["Prepared_stmt_count"] = store.Get(Questions), m.Uptime(), prepared
-	values["Threads_running"] = 0
+	values["Threads_connected"], values["Threads_running"] = 0, 0
 	for _, a := range m.sessions() {
 		if values["Threads_connected"]++; a.Command == sql.ProcessCommandQuery {
 			values["Threads_running"]++
@@ -93,16 +93,16 @@ func (m *Monitor) Status(stock []sql.Row, store, session *Counts, prepared int64
 func (m *Monitor) engineCounters() map[string]int64 {
 	s := m.catalog.Store().Stats()
 	return map[string]int64{
-		"Hamal_archive_backlog": s.ArchiveBacklog,
-		"Hamal_checkpoints":     s.Checkpoints,
-		"Hamal_lock_waits":      s.LockWaits,
-		"Hamal_lost_log_groups": s.LostLogGroups,
-		"Hamal_commits":         s.Commits,
-		"Hamal_deadlocks":       s.Deadlocks,
-		"Hamal_log_bytes":       s.LogBytes,
-		"Hamal_log_size":        s.LogSize,
-		"Hamal_log_syncs":       s.LogSyncs,
-		"Hamal_page_reads":      s.PageReads,
-		"Hamal_page_writes":     s.PageWrites,
+		"Hamal_archive_backlog_bytes": s.ArchiveBacklog,
+		"Hamal_checkpoints":           s.Checkpoints,
+		"Hamal_lock_waits":            s.LockWaits,
+		"Hamal_log_groups_lost":       s.LostLogGroups,
+		"Hamal_commits":               s.Commits,
+		"Hamal_deadlocks":             s.Deadlocks,
+		"Hamal_log_written_bytes":     s.LogBytes,
+		"Hamal_log_size_bytes":        s.LogSize,
+		"Hamal_log_syncs":             s.LogSyncs,
+		"Hamal_page_reads":            s.PageReads,
+		"Hamal_page_writes":           s.PageWrites,
 	}
 }

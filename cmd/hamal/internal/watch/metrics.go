@@ -6,6 +6,30 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 )
 
+// metrics are the values of SHOW GLOBAL STATUS that are scraped. A name that ends
+// in _total is a counter's.
+var metrics = []struct{ name, status, help string }{
+	{"commits_total", "Hamal_commits", "Commits of transactions that wrote."},
+	{"log_syncs_total", "Hamal_log_syncs", "Syncs of the log."},
+	{"log_written_bytes_total", "Hamal_log_written_bytes", "Log written since the store was created."},
+	{"log_size_bytes", "Hamal_log_size_bytes", "Size of the log's files."},
+	{"log_groups_lost", "Hamal_log_groups_lost", "Log directories that have failed."},
+	{"archive_backlog_bytes", "Hamal_archive_backlog_bytes", "Log that waits to be archived."},
+	{"page_reads_total", "Hamal_page_reads", "Pages read from files."},
+	{"page_writes_total", "Hamal_page_writes", "Pages written to files."},
+	{"checkpoints_total", "Hamal_checkpoints", "Checkpoints."},
+	{"lock_waits_total", "Hamal_lock_waits", "Requests for a lock that had to wait."},
+	{"deadlocks_total", "Hamal_deadlocks", "Deadlocks."},
+	{"connections_total", "Connections", "Connections made."},
+	{"connections_aborted_total", "Aborted_connects", "Connections that did not log in."},
+	{"sessions", "Threads_connected", "Sessions that are open."},
+	{"sessions_running", "Threads_running", "Sessions that are running a statement."},
+	{"prepared_statements", "Prepared_stmt_count", "Prepared statements that are open."},
+	{"statement_cache_hits_total", "Hamal_statement_cache_hits", "Statements that the statement cache ran."},
+	{"statement_cache_misses_total", "Hamal_statement_cache_misses", "Statements that the statement cache declined."},
+	{"slow_queries_total", "Slow_queries", "Statements logged as slow."},
+}
+
 // A collector reads the store's counters at each scrape.
 type collector struct{ server *Server }
 
@@ -28,32 +52,9 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		return
 	}
 
-	s, status := store.Storage().Stats(), store.Status()
-	for _, m := range []struct {
-		name, help string
-		value      int64
-	}{
-		{"commits_total", "Commits of transactions that wrote.", s.Commits},
-		{"log_syncs_total", "Syncs of the log.", s.LogSyncs},
-		{"log_written_bytes_total", "Log written since the store was created.", s.LogBytes},
-		{"log_size_bytes", "Size of the log's files.", s.LogSize},
-		{"log_groups_lost", "Log directories that have failed.", s.LostLogGroups},
-		{"archive_backlog_bytes", "Log that waits to be archived.", s.ArchiveBacklog},
-		{"page_reads_total", "Pages read from files.", s.PageReads},
-		{"page_writes_total", "Pages written to files.", s.PageWrites},
-		{"checkpoints_total", "Checkpoints.", s.Checkpoints},
-		{"lock_waits_total", "Requests for a lock that had to wait.", s.LockWaits},
-		{"deadlocks_total", "Deadlocks.", s.Deadlocks},
-		{"connections_total", "Connections made.", int64(status["Connections"])},
-		{"connections_aborted_total", "Connections that did not log in.", int64(status["Aborted_connects"])},
-		{"sessions", "Sessions that are open.", int64(status["Threads_connected"])},
-		{"sessions_running", "Sessions that are running a statement.", int64(status["Threads_running"])},
-		{"prepared_statements", "Prepared statements that are open.", int64(status["Prepared_stmt_count"])},
-		{"statement_cache_hits_total", "Statements that the statement cache ran.", int64(status["Hamal_statement_cache_hits"])},
-		{"statement_cache_misses_total", "Statements that it declined.", int64(status["Hamal_statement_cache_misses"])},
-		{"slow_queries_total", "Statements logged as slow.", int64(status["Slow_queries"])},
-	} {
-		send(m.name, m.help, float64(m.value), nil)
+	status := store.Status()
+	for _, m := range metrics {
+		send(m.name, m.help, float64(status[m.status]), nil)
 	}
 	for name, value := range status {
 		if kind, ok := strings.CutPrefix(name, "Com_"); ok {
