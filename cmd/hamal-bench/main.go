@@ -74,7 +74,7 @@ func newCommand() *cobra.Command {
 	flags.IntSliceVar(&s.threads, "threads", nil, "numbers of connections (default: each workload's own)")
 	flags.IntVar(&s.rows, "rows", 100_000, "rows in sysbench's table")
 	flags.IntVar(&s.warehouses, "warehouses", 2, "warehouses in the order-entry database")
-	flags.IntVar(&s.seconds, "time", 10, "seconds in each measured run")
+	flags.IntVar(&s.seconds, "time", 20, "seconds in each measured run")
 	flags.IntVar(&s.warmup, "warmup", 2, "seconds of unmeasured work before the first round")
 	flags.IntVar(&s.rounds, "rounds", 3, "measured runs on each server")
 	flags.IntVar(&s.poolMiB, "buffer-pool", 256, "each server's buffer pool, in MiB")

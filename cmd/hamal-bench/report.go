@@ -65,12 +65,13 @@ func (m metric) print(w io.Writer) {
 }
 
 func printCounts(w io.Writer, results []result) {
-	fmt.Fprint(w, "\nOver all rounds\nworkload\tthreads\tHamal commits per sync\tHamal retries\tMariaDB retries\n")
+	fmt.Fprint(w, "\nOver all rounds\nworkload\tthreads\tHamal commits per sync\tHamal checkpoints\tHamal retries\tMariaDB retries\n")
 	retries := func(s sample) float64 { return s.retries }
 	for _, r := range results {
-		commits := seriesOf(r.hamal, func(s sample) float64 { return s.commits }).sum()
-		syncs := seriesOf(r.hamal, func(s sample) float64 { return s.syncs }).sum()
-		fmt.Fprintf(w, "%s\t%d\t%s\t%.0f\t%.0f\n", r.workload, r.threads, number(ratio(commits, syncs), 2, ""),
+		commits := seriesOf(r.hamal, func(s sample) float64 { return s.log.commits }).sum()
+		syncs := seriesOf(r.hamal, func(s sample) float64 { return s.log.syncs }).sum()
+		checkpoints := seriesOf(r.hamal, func(s sample) float64 { return s.log.checkpoints }).sum()
+		fmt.Fprintf(w, "%s\t%d\t%s\t%.0f\t%.0f\t%.0f\n", r.workload, r.threads, number(ratio(commits, syncs), 2, ""), checkpoints,
 			seriesOf(r.hamal, retries).sum(), seriesOf(r.mariadb, retries).sum())
 	}
 }

@@ -33,8 +33,8 @@ func someResults() []result {
 	return []result{
 		{"read_write", sysbenchGroup, 8,
 			[]sample{
-				{throughput: 900, p99: 12, memory: 300, commits: 900, syncs: 200, retries: 1},
-				{throughput: 1100, p99: 8, memory: 300, commits: 1100, syncs: 300, retries: 2},
+				{throughput: 900, p99: 12, memory: 300, log: logWork{900, 200, 2}, retries: 1},
+				{throughput: 1100, p99: 8, memory: 300, log: logWork{1100, 300, 5}, retries: 2},
 			},
 			[]sample{{throughput: 500, p99: 20, memory: 200, retries: 4}, {throughput: 500, p99: 20, memory: 200}},
 		},
@@ -61,7 +61,7 @@ func TestReport(t *testing.T) {
 		"bulk_load 1 4.00 0% 2.00 0% 2.00 Peak resident memory",
 		"read_write 8 300 0% 200 0% 1.50 point_select 1 - - - - - bulk_load 1 90 0% 30 0% 3.00 sysbench, geometric mean -",
 		"commits per sync",
-		"read_write 8 4.00 3 4 point_select 1 - 0 0",
+		"read_write 8 4.00 7 3 4 point_select 1 - 0 0 0",
 	} {
 		var found bool
 		if _, rest, found = strings.Cut(rest, want); !found {

@@ -28,8 +28,7 @@ type sample struct {
 	duration   float64 // seconds
 	retries    float64 // transactions begun again after a deadlock or the like
 	memory     float64 // peak resident MiB
-	commits    float64 // with syncs: 0 unless the server counts them
-	syncs      float64
+	log        logWork
 }
 
 func (s sample) isTask() bool { return s.duration > 0 }
@@ -143,7 +142,7 @@ func (c contest) ready(ctx context.Context, w workload, s *daemon.Server, thread
 
 // measure adds what the server saw to what the client did.
 func (c contest) measure(ctx context.Context, w workload, s *daemon.Server, threads int) (sample, error) {
-	commitsBefore, syncsBefore, err := logCounters(ctx, s)
+	before, err := readLogWork(ctx, s)
 	if err != nil {
 		return sample{}, err
 	}
@@ -155,7 +154,7 @@ func (c contest) measure(ctx context.Context, w workload, s *daemon.Server, thre
 	if got.memory, err = s.PeakMemory(); err != nil {
 		got.memory = unknown()
 	}
-	commits, syncs, err := logCounters(ctx, s)
-	got.commits, got.syncs = commits-commitsBefore, syncs-syncsBefore
+	after, err := readLogWork(ctx, s)
+	got.log = after.since(before)
 	return got, err
 }

@@ -79,10 +79,17 @@ func empty(ctx context.Context, s *daemon.Server) error {
 	return execute(ctx, s, "DROP DATABASE IF EXISTS "+database, "CREATE DATABASE "+database)
 }
 
-// logCounters reads Hamal's commits and log syncs. Both are 0 on MariaDB.
-func logCounters(ctx context.Context, s *daemon.Server) (commits, syncs float64, err error) {
+// logWork counts what Hamal's log has done. MariaDB's counts stay zero.
+type logWork struct{ commits, syncs, checkpoints float64 }
+
+func (w logWork) since(earlier logWork) logWork {
+	return logWork{w.commits - earlier.commits, w.syncs - earlier.syncs, w.checkpoints - earlier.checkpoints}
+}
+
+func readLogWork(ctx context.Context, s *daemon.Server) (w logWork, err error) {
+	counters := map[string]*float64{"Hamal_commits": &w.commits, "Hamal_log_syncs": &w.syncs, "Hamal_checkpoints": &w.checkpoints}
 	err = using(s, func(db *sql.DB) error {
-		for name, value := range map[string]*float64{"Hamal_commits": &commits, "Hamal_log_syncs": &syncs} {
+		for name, value := range counters {
 			err := db.QueryRowContext(ctx, "SHOW GLOBAL STATUS LIKE '"+name+"'").Scan(&name, value)
 			if err != nil && !errors.Is(err, sql.ErrNoRows) {
 				return err
@@ -90,5 +97,5 @@ func logCounters(ctx context.Context, s *daemon.Server) (commits, syncs float64,
 		}
 		return nil
 	})
-	return commits, syncs, err
+	return w, err
 }
