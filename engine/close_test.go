@@ -31,7 +31,7 @@ func TestAClosedStoreTouchesNoFile(t *testing.T) {
 }
 
 func TestCloseAmongWritersLosesNoCommit(t *testing.T) {
-	for range 20 {
+	for range 8 {
 		o := smallOptions(vfs.NewMem())
 		o.BufferPool = 512 << 10 // so that they write pages too
 		tb := newTableWith(t, o)

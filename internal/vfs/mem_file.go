@@ -113,3 +113,5 @@ func (f *memFile) Size() (int64, error) {
 }
 
 func (f *memFile) Close() error { return nil }
+
+func (f *memFile) direct() File { return f }

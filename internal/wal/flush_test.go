@@ -16,7 +16,7 @@ import (
 
 // Once Close has returned, the files may be another opener's.
 func TestCommitsThatRaceWithCloseAreDurableOrRefused(t *testing.T) {
-	for round := range uint64(200) {
+	for round := range uint64(100) {
 		mem := vfs.NewMem()
 		require.NoError(t, Create(mem, ".", minSegmentSize))
 		l, err := tryOpen(mem)

@@ -1,5 +1,0 @@
-//go:build !linux
-
-package vfs
-
-func forAppends(f osFile) File { return f }

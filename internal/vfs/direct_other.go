@@ -1,0 +1,5 @@
+//go:build !linux
+
+package vfs
+
+func (osFile) direct() File { return nil }
