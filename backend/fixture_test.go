@@ -41,7 +41,7 @@ func newFixture(t *testing.T) *fixture {
 }
 
 func (f *fixture) open() {
-	store, err := engine.Open("store", engine.Options{FS: f.fs, BufferPool: 8 << 20, LogFileSize: 1 << 20})
+	store, err := engine.Open("store", vfs.With(engine.Options{BufferPool: 8 << 20, LogFileSize: 1 << 20}, f.fs))
 	require.NoError(f.t, err)
 	f.Catalog, err = Open(store)
 	require.NoError(f.t, err)

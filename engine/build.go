@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 
 	"github.com/hamaldb/hamal/blink"
+	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/extsort"
 	"github.com/hamaldb/hamal/internal/page"
 )
@@ -23,7 +24,7 @@ func (h *Heap) CreateTree(tx *Tx, keyOf KeyFunc) (*Tree, error) {
 		return nil, err
 	}
 	if tx.inner.Drops(h.table) {
-		return nil, ErrDropped.About(h.String())
+		return nil, errcode.Dropped.About(h.name())
 	}
 	var created blink.Tree
 	err := tx.atomically(func() (err error) {

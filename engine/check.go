@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hamaldb/hamal/blink"
+	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/page"
 	"github.com/hamaldb/hamal/tuples"
 )
@@ -84,7 +85,7 @@ func (h *Heap) checkEntries(tx *Tx, tree blink.Tree, report func(error)) error {
 				return err
 			}
 			if tuple == nil {
-				report(ErrDamaged.About(fmt.Sprintf("tree %d has a stray entry: heap %d has no tuple at %#x", tree.Space.ID, h.table, uint64(at))))
+				report(errcode.Damaged.About(fmt.Sprintf("tree %d has a stray entry: heap %d has no tuple at %#x", tree.Space.ID, h.table, uint64(at))))
 			}
 		}
 	}

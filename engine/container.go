@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"sync/atomic"
 
+	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/lock"
 	"github.com/hamaldb/hamal/internal/page"
 	"github.com/hamaldb/hamal/internal/space"
@@ -22,7 +23,7 @@ type container struct {
 // ID returns the id by which the store finds it again.
 func (c *container) ID() ID { return ID(c.space.ID) }
 
-func (c *container) String() string { return fmt.Sprintf("container %d", c.space.ID) }
+func (c *container) name() string { return fmt.Sprintf("container %d", c.space.ID) }
 
 // Size returns how many bytes its pages take.
 func (c *container) Size() (int64, error) {
@@ -35,14 +36,14 @@ func (c *container) Size() (int64, error) {
 
 func (c *container) exists() error {
 	if c.dropped.Load() {
-		return ErrDropped.About(c.String())
+		return errcode.Dropped.About(c.name())
 	}
 	return nil
 }
 
 func (c *container) lock(tx *Tx, m LockMode) error {
 	if tx.store != c.store {
-		return ErrInvalid.About("the transaction belongs to another store")
+		return errcode.Invalid.About("the transaction belongs to another store")
 	}
 	if err := tx.ready(m); err != nil {
 		return err

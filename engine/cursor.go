@@ -14,9 +14,9 @@ type OnLocked uint8
 
 // The choices.
 const (
-	Wait   OnLocked = iota
-	NoWait          // fail with ErrLockBusy
-	Skip            // pass over the row
+	Wait       OnLocked = iota
+	NoWait              // fail with ErrLockBusy
+	SkipLocked          // pass over the row
 )
 
 // ScanOptions say what a scan reads, and how. The zero value reads a whole tree.

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/hamaldb/hamal/bufferpool"
+	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/layout"
 	"github.com/hamaldb/hamal/internal/page"
 	"github.com/hamaldb/hamal/internal/vfs"
@@ -61,11 +62,11 @@ func (d directory) holdsStore() (bool, error) {
 		return true, d.checkFormat()
 	}
 	if slices.Contains(names, layout.Restoring) {
-		return false, ErrNotAStore.About(d.root + " holds a restore that has not finished")
+		return false, errcode.NotAStore.About(d.root + " holds a restore that has not finished")
 	}
 	for _, name := range names {
 		if name != layout.Lock && name != layout.LostAndFound && !slices.Contains(names, layout.Creating) {
-			return false, ErrNotAStore.About(fmt.Sprintf("%s has no %s file, and is not empty", d.root, layout.Format))
+			return false, errcode.NotAStore.About(fmt.Sprintf("%s has no %s file, and is not empty", d.root, layout.Format))
 		}
 	}
 	return false, nil
@@ -78,10 +79,10 @@ func (d directory) checkFormat() error {
 	}
 	var version int
 	if _, err := fmt.Sscanf(string(text), formatLine, &version); err != nil {
-		return ErrNotAStore.About(d.path(layout.Format) + " names no Hamal format")
+		return errcode.NotAStore.About(d.path(layout.Format) + " names no Hamal format")
 	}
 	if version != formatVersion {
-		return ErrFormat.About(fmt.Sprintf("%s has format %d, and this Hamal reads format %d", d.root, version, formatVersion))
+		return errcode.Format.About(fmt.Sprintf("%s has format %d, and this Hamal reads format %d", d.root, version, formatVersion))
 	}
 	return nil
 }
@@ -138,7 +139,7 @@ func (d directory) strays(existing []page.ContainerID) ([]page.ContainerID, erro
 	slices.Sort(found)
 	for _, id := range existing {
 		if _, ok := slices.BinarySearch(found, id); !ok {
-			return nil, ErrDamaged.About(bufferpool.ContainerPath(d.data(), id) + " is missing")
+			return nil, errcode.Damaged.About(bufferpool.ContainerPath(d.data(), id) + " is missing")
 		}
 	}
 	return slices.DeleteFunc(found, func(id page.ContainerID) bool {

@@ -3,6 +3,7 @@ package engine
 import (
 	"bytes"
 
+	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/lock"
 	"github.com/hamaldb/hamal/internal/page"
 	"github.com/hamaldb/hamal/tuples"
@@ -54,7 +55,7 @@ func (h *Heap) Lock(tx *Tx, m LockMode) error { return h.lock(tx, m) }
 // transaction commits.
 func (h *Heap) Drop(tx *Tx) error {
 	if h.ID() == rootID {
-		return ErrInvalid.About("the root heap cannot be dropped")
+		return errcode.Invalid.About("the root heap cannot be dropped")
 	}
 	if err := h.write(tx, Exclusive); err != nil {
 		return err
@@ -104,7 +105,7 @@ func (h *Heap) Get(tx *Tx, at Location, m LockMode) ([]byte, error) {
 	defer h.store.returnScan(s)
 	tuple, held, err := h.get(tx, a, page.Location(at), &s.reader)
 	if err == nil && tuple == nil {
-		err = ErrNotFound.About("no tuple at that location")
+		err = errcode.NotFound.About("no tuple at that location")
 	}
 	if err != nil || tx.isolation == CursorStability && m == NoLock {
 		held.Release()
@@ -193,7 +194,7 @@ func (h *Heap) Fill(tx *Tx, fn func() error) error {
 		return err
 	}
 	if !tx.inner.Is(h.creator) {
-		return ErrInvalid.About("only the transaction that created a heap can fill it")
+		return errcode.Invalid.About("only the transaction that created a heap can fill it")
 	}
 	return tx.inner.NestedTopAction(fn)
 }

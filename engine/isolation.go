@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/lock"
 	"github.com/hamaldb/hamal/txmgr"
 )
@@ -53,7 +54,7 @@ type access struct {
 // read locks a container's table for a read, and settles how the read is done.
 func (t *Tx) read(c *container, m LockMode, before *txmgr.Savepoint) (access, error) {
 	if m != NoLock && m != Share && m != Update && m != Exclusive {
-		return access{}, ErrInvalid.About("a row is locked in Share, Update or Exclusive mode")
+		return access{}, errcode.Invalid.About("a row is locked in Share, Update or Exclusive mode")
 	}
 	if m == NoLock && (t.isolation == Serializable || t.isolation == CursorStability) {
 		m = Share
@@ -68,7 +69,7 @@ func (t *Tx) read(c *container, m LockMode, before *txmgr.Savepoint) (access, er
 		a.dirty = true
 	default:
 		if a.view = t.inner.Snapshot(before); !a.view.Sees(txmgr.Stamp{Tx: c.creator}) {
-			return access{}, ErrNewerThanSnapshot.About(c.String())
+			return access{}, errcode.NewerThanSnapshot.About(c.name())
 		}
 	}
 	return a, nil

@@ -199,7 +199,7 @@ func TestScansThatDoNotWait(t *testing.T) {
 	worthIf := func(value string) ScanOptions {
 		return ScanOptions{Lock: Exclusive, Worth: func(row []byte) (bool, error) { return string(row[4:]) == value, nil }}
 	}
-	for _, o := range []ScanOptions{{Lock: Exclusive, OnLocked: Skip}, worthIf("held")} {
+	for _, o := range []ScanOptions{{Lock: Exclusive, OnLocked: SkipLocked}, worthIf("held")} {
 		rows, err := tb.scan(tx, tb.byID, o)
 		require.NoError(t, err)
 		require.Equal(t, map[int]string{1: "a", 3: "c"}, rows)
@@ -234,7 +234,7 @@ func TestUnseenChangesCanBeRefused(t *testing.T) {
 }
 
 func TestLockMemoryIsBounded(t *testing.T) {
-	tb := newTableWith(t, Options{FS: vfs.NewMem()})
+	tb := newTableWith(t, vfs.With(Options{}, vfs.NewMem()))
 	const rows = 120_000
 	require.NoError(t, tb.store.Update(func(tx *Tx) (err error) {
 		for id := 0; id < rows && err == nil; id++ {

@@ -13,9 +13,11 @@ import (
 	"github.com/hamaldb/hamal/blink"
 	"github.com/hamaldb/hamal/bufferpool"
 	"github.com/hamaldb/hamal/engine/internal/copies"
+	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/layout"
 	"github.com/hamaldb/hamal/internal/page"
 	"github.com/hamaldb/hamal/internal/space"
+	"github.com/hamaldb/hamal/internal/vfs"
 	"github.com/hamaldb/hamal/internal/wal"
 	"github.com/hamaldb/hamal/registry"
 	"github.com/hamaldb/hamal/tuples"
@@ -47,10 +49,10 @@ func newStore(dir string, o Options) (*Store, Options, error) {
 		return nil, o, err
 	}
 	if dir == "" {
-		return nil, o, ErrInvalid.About("no directory was named")
+		return nil, o, errcode.Invalid.About("no directory was named")
 	}
 	s := &Store{
-		dir:     directory{o.FS, filepath.Clean(dir)},
+		dir:     directory{vfs.Of(o), filepath.Clean(dir)},
 		logger:  o.Logger,
 		seed:    maphash.MakeSeed(),
 		heaps:   map[ID]*Heap{},
@@ -92,7 +94,7 @@ func (s *Store) recover(o Options, newLog bool) (err error) {
 	defer report.start(ticker.C)()
 
 	s.copies, err = copies.Open(copies.Config{
-		Log:     wal.Config{FS: o.FS, Dir: s.dir.log(), Events: &s.events, OnFail: s.reportFailure, OnScan: report.scanning},
+		Log:     wal.Config{FS: s.dir.fs, Dir: s.dir.log(), Events: &s.events, OnFail: s.reportFailure, OnScan: report.scanning},
 		Mirrors: o.LogMirrors, Archive: o.LogArchive, New: newLog, Logger: s.logger,
 	})
 	if err != nil {
@@ -135,7 +137,7 @@ func (s *Store) recover(o Options, newLog bool) (err error) {
 func (s *Store) assemble(o Options) (err error) {
 	env := space.Env{Types: new(registry.Table[bufferpool.Validator]), Handlers: new(registry.Table[txmgr.Handler]), Events: &s.events}
 	s.pool, err = bufferpool.Open(bufferpool.Config{
-		FS: o.FS, Dir: s.dir.data(), Pages: int(o.BufferPool / page.Size), Log: s.log, Types: env.Types, Events: &s.events,
+		FS: s.dir.fs, Dir: s.dir.data(), Pages: int(o.BufferPool / page.Size), Log: s.log, Types: env.Types, Events: &s.events,
 	})
 	if err != nil {
 		return err

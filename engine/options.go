@@ -8,6 +8,7 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"github.com/hamaldb/hamal/bufferpool"
+	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/page"
 	"github.com/hamaldb/hamal/internal/vfs"
 )
@@ -39,15 +40,15 @@ type Options struct {
 	LogArchive string
 	// Logger hears of recovery and of faults. By default nobody does.
 	Logger logrus.FieldLogger
-	// FS is for Hamal's own packages, which can run a store in memory. Leave it nil.
-	FS vfs.FS
+
+	fileSystem
 }
+
+type fileSystem = vfs.Choice
 
 func (o Options) complete() (Options, error) {
 	logFileSize := int64(16 << 20)
-	if o.FS == nil {
-		o.FS = vfs.OS{}
-	} else if _, inMemory := o.FS.(*vfs.Mem); inMemory {
+	if _, inMemory := vfs.Of(o).(*vfs.Mem); inMemory {
 		logFileSize = 256 << 10
 	}
 	if o.Logger == nil {
@@ -57,10 +58,10 @@ func (o Options) complete() (Options, error) {
 	o.SnapshotLogLimit = cmp.Or(o.SnapshotLogLimit, 16<<30)
 	o.LogFileSize = cmp.Or(o.LogFileSize, logFileSize)
 	if least := int64(bufferpool.MinPages * page.Size); o.BufferPool < least {
-		return o, ErrInvalid.About(fmt.Sprintf("the buffer pool needs at least %d KiB", least>>10))
+		return o, errcode.Invalid.About(fmt.Sprintf("the buffer pool needs at least %d KiB", least>>10))
 	}
 	if o.SnapshotLogLimit < 0 {
-		return o, ErrInvalid.About("the snapshot log limit is negative")
+		return o, errcode.Invalid.About("the snapshot log limit is negative")
 	}
 	return o, nil
 }

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 
 	"github.com/hamaldb/hamal/blink"
+	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/extsort"
 	"github.com/hamaldb/hamal/internal/page"
 )
@@ -35,7 +36,7 @@ type postponed struct {
 // go back to a savepoint from before it.
 func (t *Tx) InBulk(ctx context.Context, fn func() error) (err error) {
 	if t.postponed.allowed {
-		return ErrInvalid.About("InBulk cannot be nested")
+		return errcode.Invalid.About("InBulk cannot be nested")
 	}
 	t.postponed.allowed = true
 	defer func() {

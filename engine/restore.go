@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/hamaldb/hamal/engine/internal/backup"
+	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/layout"
 	"github.com/hamaldb/hamal/internal/vfs"
 )
@@ -41,7 +42,7 @@ func Restore(ctx context.Context, backupDir, dir string, o RestoreOptions) (last
 		return lastCommit, err
 	}
 	r, err := backup.NewRestorer(backup.Plan{
-		FS: options.FS, From: backupDir, Format: formatVersion, Archive: o.Archive, Until: o.Until, Progress: o.Progress,
+		FS: s.dir.fs, From: backupDir, Format: formatVersion, Archive: o.Archive, Until: o.Until, Progress: o.Progress,
 	})
 	if err != nil {
 		return lastCommit, err
@@ -98,10 +99,10 @@ func (d directory) refuseToOverwrite() error {
 	names, err := d.fs.List(d.root)
 	switch {
 	case slices.Contains(names, layout.Format):
-		return ErrInvalid.About(d.root + " holds a store, which a restore never overwrites")
+		return errcode.Invalid.About(d.root + " holds a store, which a restore never overwrites")
 	case slices.Contains(names, layout.Restoring):
 	case slices.ContainsFunc(names, func(name string) bool { return name != layout.Lock && name != layout.LostAndFound }):
-		return ErrInvalid.About(d.root + " is not empty")
+		return errcode.Invalid.About(d.root + " is not empty")
 	}
 	return err
 }

@@ -124,7 +124,7 @@ func (s *scan) lockRow() (held tuples.Request, same bool, err error) {
 	if !errors.Is(err, ErrLockBusy) {
 		return held, same, err
 	}
-	if onLocked == Skip {
+	if onLocked == SkipLocked {
 		return held, false, errPassOver
 	}
 	if asks {

@@ -17,7 +17,7 @@ func TestSizeIsSteady(t *testing.T) {
 		changes = 40_000
 	}
 	const rows, rounds, perCommit = 2000, 10, 20
-	o := Options{FS: vfs.NewMem(), LogFileSize: 1 << 20}
+	o := vfs.With(Options{LogFileSize: 1 << 20}, vfs.NewMem())
 	tb := newTableWith(t, o)
 	random := seed.Random(t)
 	value := func() string { return fmt.Sprintf("%0*d", 20+random.IntN(100), random.Uint32()) }

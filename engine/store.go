@@ -12,6 +12,7 @@ import (
 	"github.com/hamaldb/hamal/blink"
 	"github.com/hamaldb/hamal/bufferpool"
 	"github.com/hamaldb/hamal/engine/internal/copies"
+	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/page"
 	"github.com/hamaldb/hamal/internal/space"
 	"github.com/hamaldb/hamal/internal/trace"
@@ -68,7 +69,7 @@ func (s *Store) Heap(id ID) (*Heap, error) {
 func (s *Store) heap(id ID) (*Heap, error) {
 	c, ok := s.txs.Container(page.ContainerID(id))
 	if !ok || c.Parent != 0 {
-		return nil, ErrNotFound.About(fmt.Sprintf("heap %d", id))
+		return nil, errcode.NotFound.About(fmt.Sprintf("heap %d", id))
 	}
 	if s.heaps[id] == nil {
 		h := &Heap{tuples: s.tuples.Heap(page.ContainerID(id))}
@@ -84,7 +85,7 @@ func (s *Store) Tree(id ID) (*Tree, error) {
 	defer s.mu.Unlock()
 	c, ok := s.txs.Container(page.ContainerID(id))
 	if !ok || c.Parent == 0 {
-		return nil, ErrNotFound.About(fmt.Sprintf("tree %d", id))
+		return nil, errcode.NotFound.About(fmt.Sprintf("tree %d", id))
 	}
 	if s.trees[id] == nil {
 		heap, err := s.heap(ID(c.Parent))

@@ -15,7 +15,7 @@ import (
 )
 
 func smallOptions(files vfs.FS) Options {
-	return Options{FS: files, BufferPool: 1 << 20, LogFileSize: 128 << 10}
+	return vfs.With(Options{BufferPool: 1 << 20, LogFileSize: 128 << 10}, files)
 }
 
 // A table is what a user of the engine might build: rows of a numeric id and a

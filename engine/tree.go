@@ -5,6 +5,7 @@ import (
 	"hash/maphash"
 
 	"github.com/hamaldb/hamal/blink"
+	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/lock"
 	"github.com/hamaldb/hamal/internal/page"
 )
@@ -29,7 +30,7 @@ type Key struct {
 
 func (k Key) check() error {
 	if k.Unique < 0 || k.Unique > len(k.Bytes) {
-		return ErrInvalid.About("a key's unique prefix is longer than the key")
+		return errcode.Invalid.About("a key's unique prefix is longer than the key")
 	}
 	return blink.CheckKey(k.Bytes)
 }
@@ -58,7 +59,7 @@ func (t *Tree) Sample(share float64) ([]byte, error) {
 		return nil, err
 	}
 	if !(share >= 0 && share < 1) {
-		return nil, ErrInvalid.About("a share is at least 0, and less than 1")
+		return nil, errcode.Invalid.About("a share is at least 0, and less than 1")
 	}
 	return t.entries.Sample(share)
 }
@@ -66,7 +67,7 @@ func (t *Tree) Sample(share float64) ([]byte, error) {
 // lockRow gets the locks for changing a row's entries.
 func (t *Tree) lockRow(tx *Tx, at Location) error {
 	if at == 0 || at >= 1<<48 {
-		return ErrInvalid.About("not a location")
+		return errcode.Invalid.About("not a location")
 	}
 	if err := t.write(tx, IntentExclusive); err != nil || tx.lastWritten == (rowID{t.heap, at}) {
 		return err
@@ -94,7 +95,7 @@ func (t *Tree) Insert(tx *Tx, key Key, at Location, rival LockMode) error {
 		return err
 	}
 	if rival != NoLock && rival != Share && rival != Update && rival != Exclusive {
-		return ErrInvalid.About("a row is locked in Share, Update or Exclusive mode")
+		return errcode.Invalid.About("a row is locked in Share, Update or Exclusive mode")
 	}
 	if err := t.lockRow(tx, at); err != nil {
 		return err

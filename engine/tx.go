@@ -5,6 +5,7 @@ import (
 	"hash/maphash"
 	"time"
 
+	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/lock"
 	"github.com/hamaldb/hamal/txmgr"
 )
@@ -125,7 +126,7 @@ func (t *Tx) Rollback() error { return t.inner.Rollback() }
 // with the tuples that it wrote still locked: see Store.Prepared.
 func (t *Tx) Prepare(name []byte) error {
 	if len(name) > 1024 {
-		return ErrInvalid.About("a prepared transaction's name is limited to 1024 bytes")
+		return errcode.Invalid.About("a prepared transaction's name is limited to 1024 bytes")
 	}
 	return t.inner.Prepare(name)
 }
@@ -152,7 +153,7 @@ func (t *Tx) named(name string) lock.Name {
 // ready says whether the transaction can go on to take a lock.
 func (t *Tx) ready(m LockMode) error {
 	if m > Exclusive || t.isolation > Serializable {
-		return ErrInvalid.About("unknown lock mode or isolation level")
+		return errcode.Invalid.About("unknown lock mode or isolation level")
 	}
 	return t.inner.Err()
 }

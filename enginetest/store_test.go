@@ -23,7 +23,7 @@ type client struct {
 }
 
 func openStore(t *testing.T, disk *vfs.Mem) *client {
-	store, err := gms.Open("store", gms.Options{Storage: engine.Options{FS: disk, BufferPool: 16 << 20, LogFileSize: 1 << 20}})
+	store, err := gms.Open("store", gms.Options{Storage: vfs.With(engine.Options{BufferPool: 16 << 20, LogFileSize: 1 << 20}, disk)})
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = store.Close() }) // its disk may have crashed
 	c := &client{t, store, store.Engine(), store.Engine().NewSession()}

@@ -16,6 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/hamaldb/hamal/gms"
+	"github.com/hamaldb/hamal/internal/vfs"
 )
 
 const (
@@ -40,7 +41,7 @@ func serve(t *testing.T, o gms.Options, so gms.ServerOptions) *fixture {
 	log, f.log = logtest.NewNullLogger()
 	o.Storage.Logger = log
 	var err error
-	if o.Storage.FS == nil {
+	if vfs.Of(o.Storage) == (vfs.OS{}) {
 		f.store, err = gms.OpenInMemory(o)
 	} else {
 		f.store, err = gms.Open("store", o)

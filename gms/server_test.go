@@ -130,7 +130,7 @@ func TestStatusCountsForEachStore(t *testing.T) {
 }
 
 func TestWhatOutlastsARestart(t *testing.T) {
-	o := gms.Options{Storage: engine.Options{FS: vfs.NewMem(), LogFileSize: 1 << 20}}
+	o := gms.Options{Storage: vfs.With(engine.Options{LogFileSize: 1 << 20}, vfs.NewMem())}
 	f := serve(t, o, gms.ServerOptions{})
 	f.root.must("CREATE TABLE t (id INT PRIMARY KEY)", "SET PERSIST_ONLY max_prepared_stmt_count = 16000")
 	f.account("ann").must("XA START 'x'", "INSERT INTO t VALUES (1)", "XA END 'x'", "XA PREPARE 'x'")

@@ -79,7 +79,7 @@ func Open(dir string, o Options) (*Store, error) {
 func OpenInMemory(o Options) (*Store, error) {
 	// Its files are memory too, so a large pool would only hold them twice.
 	const pool, logFile = 32 << 20, 1 << 20
-	o.Storage.FS = vfs.NewMem()
+	o.Storage = vfs.With(o.Storage, vfs.NewMem())
 	if o.Storage.BufferPool == 0 {
 		o.Storage.BufferPool = pool
 	}

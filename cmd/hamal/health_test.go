@@ -28,7 +28,7 @@ func TestOnlyAStoreThatCanCommitIsHealthy(t *testing.T) {
 	require.Equal(t, http.StatusServiceUnavailable, health())
 
 	disk := vfs.NewMem()
-	store, err := gms.Open("store", gms.Options{Storage: engine.Options{FS: disk}})
+	store, err := gms.Open("store", gms.Options{Storage: vfs.With(engine.Options{}, disk)})
 	require.NoError(t, err)
 	defer store.Close()
 	watcher.Show(store)

@@ -13,6 +13,7 @@ import (
 	"github.com/hamaldb/hamal/cmd/hamal/internal/pacing"
 	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/gms"
+	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/layout"
 )
 
@@ -83,7 +84,7 @@ func (f *storeFlags) open() (*gms.Store, error) {
 // openExisting opens the engine alone, which runs no events and reads no catalog.
 func (f *storeFlags) openExisting() (*engine.Store, error) {
 	if _, err := os.Stat(filepath.Join(f.dir, layout.Format)); errors.Is(err, fs.ErrNotExist) {
-		return nil, cannot("open "+f.dir, engine.ErrNotAStore.About("it has no "+layout.Format+" file"))
+		return nil, cannot("open "+f.dir, errcode.NotAStore.About("it has no "+layout.Format+" file"))
 	}
 	store, err := engine.Open(f.dir, f.storage())
 	return store, cannot("open "+f.dir, err)

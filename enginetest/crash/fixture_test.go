@@ -29,7 +29,7 @@ func smallStore() engine.Options {
 }
 
 func tryOpen(t *testing.T, disk *vfs.Mem, o engine.Options) (*fixture, error) {
-	o.FS = disk
+	o = vfs.With(o, disk)
 	o.Logger, _ = logtest.NewNullLogger()
 	store, err := gms.Open(storeDir, gms.Options{Storage: o})
 	if err != nil {

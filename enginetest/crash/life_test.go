@@ -109,7 +109,8 @@ func (l *life) live(steps int) (err error) {
 	log, warnings := logtest.NewNullLogger()
 	log.SetLevel(logrus.WarnLevel)
 	options := l.options
-	options.FS, options.Logger = l.files, log
+	options = vfs.With(options, l.files)
+	options.Logger = log
 	l.from.disk.SetHook(l.maybeCrash)
 	if l.store, err = gms.Open(storeDir, gms.Options{Storage: options}); err != nil {
 		return err

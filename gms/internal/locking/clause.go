@@ -99,7 +99,7 @@ func (c *clause) reading() schema.Reading {
 	case dialect.NoWait:
 		r.OnLocked = engine.NoWait
 	case dialect.SkipLocked:
-		r.OnLocked = engine.Skip
+		r.OnLocked = engine.SkipLocked
 	}
 	return r
 }
