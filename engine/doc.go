@@ -15,6 +15,19 @@
 // other and see the newest version. Locking scans also lock the gaps between
 // keys, which keeps phantoms out.
 //
+// # Beyond the basics
+//
+// A program with one heap and a few trees needs only the calls in the example.
+// The rest are for building a database on top:
+//
+//   - Large changes: [Heap.Fill], [Tx.InBulk].
+//   - Planning queries: [Tree.Estimate], [Tree.Sample].
+//   - Sequences that no rollback takes back: [Heap.UpdateCounter].
+//   - SQL's isolation, exactly: [Tx.EndStatement], [Tx.RefuseUnseenChanges],
+//     [Cursor.Reject], [Tree.Supersede].
+//   - Two-phase commit: [Tx.Prepare], [Store.Prepared].
+//   - Upkeep: [Store.Backup], [Restore], [Store.Check], [Store.Stats], [Store.LockHolders].
+//
 // # Caveats
 //
 // A Store, its heaps and its trees are safe for concurrent use. A Tx and its

@@ -60,12 +60,14 @@ func (h *Heap) Drop(tx *Tx) error {
 	if err := h.write(tx, Exclusive); err != nil {
 		return err
 	}
-	for _, id := range append(h.store.txs.Children(h.table), h.table) {
-		if err := tx.inner.DropContainer(id); err != nil {
-			return err
+	return tx.atomically(func() error {
+		for _, id := range append(h.store.txs.Children(h.table), h.table) {
+			if err := tx.inner.DropContainer(id); err != nil {
+				return err
+			}
 		}
-	}
-	return nil
+		return nil
+	})
 }
 
 // Insert adds a tuple. If index is not nil, it is told the location, to make the
@@ -196,7 +198,7 @@ func (h *Heap) Fill(tx *Tx, fn func() error) error {
 	if !tx.inner.Is(h.creator) {
 		return errcode.Invalid.About("only the transaction that created a heap can fill it")
 	}
-	return tx.inner.NestedTopAction(fn)
+	return tx.nested(func() error { return tx.inner.NestedTopAction(fn) })
 }
 
 // Counter reads one of the heap's two counters, 0 or 1. They start at zero. Hold

@@ -26,23 +26,6 @@ const (
 
 func (i Isolation) repeatable() bool { return i == RepeatableRead || i == Serializable }
 
-// A LockMode is a way to hold a lock. Rows take only Share, Update and Exclusive.
-type LockMode uint8
-
-// The lock modes.
-const (
-	NoLock               = LockMode(lock.None)
-	IntentShare          = LockMode(lock.IS)
-	IntentExclusive      = LockMode(lock.IX)
-	Share                = LockMode(lock.S)
-	ShareIntentExclusive = LockMode(lock.SIX)
-	// Update is for reading a row that may then be written. It joins those who
-	// hold Share, but admits no more, so that two updaters cannot deadlock. A
-	// cursor weakens it to Share on leaving a row that was not written.
-	Update    = LockMode(lock.U)
-	Exclusive = LockMode(lock.X)
-)
-
 // An access is how one read goes about it.
 type access struct {
 	view txmgr.View
@@ -53,8 +36,8 @@ type access struct {
 
 // read locks a container's table for a read, and settles how the read is done.
 func (t *Tx) read(c *container, m LockMode, before *txmgr.Savepoint) (access, error) {
-	if m != NoLock && m != Share && m != Update && m != Exclusive {
-		return access{}, errcode.Invalid.About("a row is locked in Share, Update or Exclusive mode")
+	if err := m.checkForRow(); err != nil {
+		return access{}, err
 	}
 	if m == NoLock && (t.isolation == Serializable || t.isolation == CursorStability) {
 		m = Share
@@ -84,6 +67,6 @@ func (t *Tx) checkSeen(v txmgr.Version) error {
 	return nil
 }
 
-func (t *Tx) checksSeen() bool {
-	return t.refuseUnseen && t.keepsSnapshot()
-}
+func (t *Tx) checksSeen() bool { return t.refuseUnseen && t.keepsSnapshot() }
+
+func (t *Tx) keepsSnapshot() bool { return t.isolation.repeatable() && t.inner.HasSnapshot() }

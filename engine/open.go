@@ -187,7 +187,7 @@ func (s *Store) reportFailure(cause error) {
 }
 
 // Close writes what is in memory and closes the store. Transactions that are
-// still open, unless prepared, are rolled back by the next Open.
+// still open fail with ErrClosed and, unless prepared, are rolled back by the next Open.
 func (s *Store) Close() error {
 	s.closeOnce.Do(func() {
 		for _, closeLayer := range slices.Backward(s.closers) {

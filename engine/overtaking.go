@@ -76,5 +76,3 @@ func (t *Tree) Supersede(tx *Tx, key []byte, at Location) error {
 	}
 	return nil
 }
-
-func (t *Tx) keepsSnapshot() bool { return t.isolation.repeatable() && t.inner.HasSnapshot() }

@@ -25,6 +25,7 @@ const postponeAbove = 4096
 // as the tree's id and the key, and then the location with a bit for "insert".
 type postponed struct {
 	allowed bool
+	stale   bool // an undo may have taken back the rows of some
 	count   int
 	sorter  *extsort.Sorter
 	key     []byte
@@ -47,8 +48,11 @@ func (t *Tx) InBulk(ctx context.Context, fn func() error) (err error) {
 			}
 		}
 	}()
-	if err := fn(); err != nil || t.postponed.sorter == nil {
+	if err := t.nested(fn); err != nil || t.postponed.sorter == nil {
 		return err
+	}
+	if t.postponed.stale {
+		return errcode.Invalid.About("work in bulk went on after an undo")
 	}
 	return t.catchUp(ctx)
 }

@@ -87,3 +87,14 @@ func (tb *table) insertLater(tx *Tx, id int, value string) error {
 	})
 	return err
 }
+
+func TestWorkInBulkCannotGoOnAfterAnUndo(t *testing.T) {
+	tb, old, _ := withManyRows(t)
+	tx := tb.begin(RepeatableRead)
+	require.ErrorIs(t, tx.InBulk(t.Context(), func() error {
+		start := tx.Savepoint()
+		return errors.Join(tb.rewriteAll(tx), tx.UndoTo(start))
+	}), ErrInvalid)
+	require.NoError(t, tx.Rollback())
+	tb.holds(old)
+}

@@ -68,9 +68,16 @@ func TestNoTransactionDropsMoreThanItsCommitCanRecord(t *testing.T) {
 	tb := newTable(t)
 	tx := tb.begin(RepeatableRead)
 	var err error
+	var oneBack, twoBack Savepoint
 	for i := 0; err == nil && i < 200_000; i++ {
+		twoBack, oneBack = oneBack, tx.Savepoint()
 		err = tb.byValue.Drop(tx) // listed each time, which spares making that many trees
 	}
 	require.ErrorIs(t, err, ErrInvalid)
+
+	// With room for one more, a heap is dropped with all of its trees or with none.
+	require.NoError(t, tx.UndoTo(twoBack))
+	require.ErrorIs(t, tb.heap.Drop(tx), ErrInvalid)
+	require.False(t, tx.inner.Drops(tb.byID.space.ID))
 	require.NoError(t, errors.Join(tx.Rollback(), tb.store.Err()))
 }

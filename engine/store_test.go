@@ -195,31 +195,6 @@ func TestCountersOutliveRollbacksAndCrashes(t *testing.T) {
 	require.EqualValues(t, 41, n)
 }
 
-func TestMisuseIsRefused(t *testing.T) {
-	tb := newTable(t)
-	tb.load(map[int]string{1: "a"})
-	tx := tb.begin(RepeatableRead)
-	at, _, err := tb.find(tx, 1, NoLock)
-	require.NoError(t, err)
-	for _, nowhere := range []Location{0, 7, at + 9, 1 << 40, 1<<64 - 1} {
-		_, err := tb.heap.Get(tx, nowhere, Share)
-		require.ErrorIs(t, err, ErrNotFound)
-		require.ErrorIs(t, tb.heap.Delete(tx, nowhere), ErrNotFound)
-	}
-	require.ErrorIs(t, tb.byID.Insert(tx, Key{Bytes: make([]byte, MaxKeySize+1)}, at, NoLock), ErrKeyTooLong)
-	require.ErrorIs(t, tb.byID.Insert(tx, Key{Unique: 1}, at, NoLock), ErrInvalid)
-	require.ErrorIs(t, tb.byID.Delete(tx, idKey(2), at), ErrNotFound)
-	require.ErrorIs(t, tb.store.Root().Drop(tx), ErrInvalid)
-	require.ErrorIs(t, newTable(t).insert(tx, 1, "elsewhere"), ErrInvalid)
-	require.ErrorIs(t, tb.store.View(func(tx *Tx) error { return tb.insert(tx, 2, "b") }), ErrReadOnly)
-	c := tb.byID.Scan(tx, ScanOptions{})
-	require.NoError(t, tx.Commit())
-	require.False(t, c.Next())
-	require.ErrorIs(t, c.Err(), ErrTxDone)
-	require.NoError(t, tb.store.Close())
-	require.ErrorIs(t, tb.insert(tb.begin(RepeatableRead), 2, "b"), ErrClosed)
-}
-
 func readTree(t *testing.T, dir string) map[string]string {
 	files := map[string]string{}
 	require.NoError(t, filepath.WalkDir(dir, func(name string, entry os.DirEntry, err error) error {

@@ -10,7 +10,7 @@ import (
 	"github.com/hamaldb/hamal/internal/page"
 )
 
-// MaxKeySize is the length of the longest key.
+// MaxKeySize is the length of the longest key: 4,000 bytes.
 const MaxKeySize = blink.MaxKeySize
 
 // A Tree is an index of a heap: a set of entries, each a key and a location,
@@ -94,8 +94,8 @@ func (t *Tree) Insert(tx *Tx, key Key, at Location, rival LockMode) error {
 	if err := key.check(); err != nil {
 		return err
 	}
-	if rival != NoLock && rival != Share && rival != Update && rival != Exclusive {
-		return errcode.Invalid.About("a row is locked in Share, Update or Exclusive mode")
+	if err := rival.checkForRow(); err != nil {
+		return err
 	}
 	if err := t.lockRow(tx, at); err != nil {
 		return err

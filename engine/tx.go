@@ -1,12 +1,7 @@
 package engine
 
 import (
-	"context"
-	"hash/maphash"
-	"time"
-
 	"github.com/hamaldb/hamal/internal/errcode"
-	"github.com/hamaldb/hamal/internal/lock"
 	"github.com/hamaldb/hamal/txmgr"
 )
 
@@ -22,12 +17,17 @@ type TxOptions struct {
 }
 
 // A Tx is a transaction. It must end with Commit or Rollback.
+//
+// A function given to [Heap.Insert], [Heap.CreateTree], [Heap.Fill] or [Tx.InBulk]
+// runs in the middle of a change. There it is an ErrInvalid to commit, to prepare,
+// or to go back to a savepoint from before that call.
 type Tx struct {
 	store        *Store
 	inner        *txmgr.Tx
 	isolation    Isolation
 	readOnly     bool
 	refuseUnseen bool
+	depth        int   // of calls of nested
 	lastWritten  rowID // a row that it is known to have locked exclusively
 	lastDeleted  rowID // the next insert into its heap is taken to replace it
 	superseded   superseded
@@ -49,16 +49,6 @@ func (t *Tx) ID() uint64 { return t.inner.Serial() }
 // Wrote reports whether the transaction has changed anything.
 func (t *Tx) Wrote() bool { return t.inner.Wrote() }
 
-// Waits limits how long a transaction waits for a lock. Zero values mean for ever.
-type Waits struct {
-	Context context.Context
-	Row     time.Duration // for a row or a gap
-	Table   time.Duration // for a heap or a name
-}
-
-// SetWaits applies to all later waits.
-func (t *Tx) SetWaits(w Waits) { t.inner.SetWaits(txmgr.Waits(w)) }
-
 // RefuseUnseenChanges makes it an ErrUnseenChange to lock or change a tuple that
 // is newer than the snapshot. With it, RepeatableRead loses no update.
 func (t *Tx) RefuseUnseenChanges(refuse bool) { t.refuseUnseen = refuse }
@@ -74,49 +64,19 @@ func (t *Tx) EndStatement() {
 	}
 }
 
-// A Savepoint is a moment in a transaction.
-type Savepoint struct {
-	inner      txmgr.Savepoint
-	superseded int
-}
-
-// Savepoint returns the present moment. It need not be released.
-func (t *Tx) Savepoint() Savepoint { return Savepoint{t.inner.Savepoint(), len(t.superseded.rows)} }
-
-// UndoTo takes back the changes made since a savepoint, and keeps the locks.
-func (t *Tx) UndoTo(sp Savepoint) error {
-	t.lastWritten = rowID{}
-	t.superseded.undoTo(sp.superseded)
-	return t.inner.UndoTo(sp.inner)
-}
-
-// RollbackTo is UndoTo, and also frees the locks taken since the savepoint.
-// Close the cursors opened since then first.
-func (t *Tx) RollbackTo(sp Savepoint) error {
-	t.lastWritten = rowID{}
-	t.superseded.undoTo(sp.superseded)
-	return t.inner.RollbackTo(sp.inner)
-}
-
-// atomically undoes fn's work if it fails.
-func (t *Tx) atomically(fn func() error) error {
-	sp := t.Savepoint()
-	err := fn()
-	if err != nil && t.inner.Err() == nil {
-		if failed := t.UndoTo(sp); failed != nil {
-			return failed
-		}
-	}
-	return err
-}
-
 // OnCommit adds a function to run once the commit is durable and visible, and
 // before the locks are freed. Going back to an earlier savepoint forgets it.
 func (t *Tx) OnCommit(fn func()) { t.inner.OnCommit(fn) }
 
 // Commit ends the transaction, and returns once it is durable. After ErrFailed,
-// the next Open finds it either whole or absent.
-func (t *Tx) Commit() error { return t.inner.Commit() }
+// or ErrClosed from a Close at the same time, the next Open finds it either whole
+// or absent.
+func (t *Tx) Commit() error {
+	if t.depth > 0 {
+		return errHalfDone
+	}
+	return t.inner.Commit()
+}
 
 // Rollback takes everything back and ends the transaction, unless it has ended.
 func (t *Tx) Rollback() error { return t.inner.Rollback() }
@@ -125,6 +85,9 @@ func (t *Tx) Rollback() error { return t.inner.Rollback() }
 // only be committed or rolled back. Until it is, it survives a crash, unseen and
 // with the tuples that it wrote still locked: see Store.Prepared.
 func (t *Tx) Prepare(name []byte) error {
+	if t.depth > 0 {
+		return errHalfDone
+	}
 	if len(name) > 1024 {
 		return errcode.Invalid.About("a prepared transaction's name is limited to 1024 bytes")
 	}
@@ -133,22 +96,6 @@ func (t *Tx) Prepare(name []byte) error {
 
 // PreparedName returns the name given to Prepare, or nil.
 func (t *Tx) PreparedName() []byte { return t.inner.PreparedName() }
-
-// LockName locks a name that means whatever its users agree, until UnlockName
-// or the end of the transaction.
-func (t *Tx) LockName(name string, m LockMode) error {
-	if err := t.ready(m); err != nil || m == NoLock {
-		return err
-	}
-	return t.inner.Lock(t.named(name), lock.Mode(m))
-}
-
-// UnlockName takes back one LockName.
-func (t *Tx) UnlockName(name string) { t.inner.Owner().Release(t.named(name)) }
-
-func (t *Tx) named(name string) lock.Name {
-	return lock.Name{Kind: lock.Named, Item: maphash.String(t.store.seed, name)}
-}
 
 // ready says whether the transaction can go on to take a lock.
 func (t *Tx) ready(m LockMode) error {

@@ -68,6 +68,9 @@ func (t *Tx) NestedTopAction(fn func() error) error {
 	if err := fn(); err != nil || t.undoNext == undoNext {
 		return err
 	}
+	if err := t.Err(); err != nil { // a record after its end would bring it back at a restart
+		return err
+	}
 	t.startRecord(kindCompensation, undoNext)
 	_, err := t.appendReserved(undoNext, t.reserved-reserved)
 	return err
