@@ -18,14 +18,14 @@ const (
 
 // The rows that a trigger can name.
 const (
-	oldRow = "old"
-	newRow = "new"
+	OldRow = "old"
+	NewRow = "new"
 )
 
 // field returns the variable for NEW.column or OLD.column, or nil if the name is
 // something else. The first mention of a field adds it to the parameters.
 func (p *parser) field(row, column string) *variable {
-	if row = fold(row); p.program.Firing == 0 || row != oldRow && row != newRow {
+	if row = fold(row); p.program.Firing == 0 || row != OldRow && row != NewRow {
 		return nil
 	}
 	program := p.program
@@ -44,7 +44,7 @@ func (p *Program) written(v *variable) error {
 	switch {
 	case i < 0 || p.Firing == 0:
 		return nil
-	case p.Parameters[i].Row == oldRow:
+	case p.Parameters[i].Row == OldRow:
 		return sql.ErrInvalidUpdateOfOldRow.New()
 	case p.Firing == After:
 		return sql.ErrInvalidUpdateInAfterTrigger.New()

@@ -67,15 +67,21 @@ func (r *fieldReader) startLine() bool {
 	return r.midway
 }
 
-// skipLine passes the rest of a line, and reports whether there was anything on it.
-func (r *fieldReader) skipLine() (extra bool) {
-	for r.lineEnd != "" && !r.accept(r.lineEnd) && !r.atEnd() {
-		if int(r.next()) == r.escape && r.escape != r.quote && !r.atEnd() {
+// skipLine passes the rest of a line, and reports whether there was anything on
+// it. It ran on if it went past line breaks to the file's end, with no terminator.
+func (r *fieldReader) skipLine() (extra, ranOn bool) {
+	for broken := false; r.lineEnd != "" && !r.atEnd(); extra = true {
+		if r.accept(r.lineEnd) {
+			return extra, false
+		}
+		c := r.next()
+		if int(c) == r.escape && r.escape != r.quote && !r.atEnd() {
 			r.next()
 		}
-		extra = true
+		breaks := c == '\r' || c == '\n'
+		broken, ranOn = broken || breaks, ranOn || broken && !breaks
 	}
-	return extra
+	return extra, ranOn
 }
 
 // endField passes a terminator, if one comes next.

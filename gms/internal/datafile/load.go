@@ -53,7 +53,14 @@ func Load(ctx *sql.Context, n *plan.LoadData, tree ast.Statement) (sql.RowIter, 
 	}
 	r.fields.in = bufio.NewReaderSize(text, max(bufferSize, len(n.FieldsTerminatedBy)+len(n.LinesTerminatedBy)+len(n.LinesStartingBy)))
 	for skip := n.IgnoreNum; skip > 0 && !r.fields.atEnd(); skip-- {
-		r.fields.skipLine()
+		// MySQL would take the whole file for its heading, and say nothing.
+		if _, ranOn := r.fields.skipLine(); ranOn {
+			err = r.complain(ctx, sqlerr.Number(1083).New(
+				"The file's lines do not end with %q, so IGNORE passed over them all; say how they end, with LINES TERMINATED BY", r.fields.lineEnd))
+		}
+	}
+	if err != nil {
+		return nil, cmp.Or(err, r.file.Close())
 	}
 	return r, nil
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
+	"github.com/dolthub/vitess/go/mysql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
@@ -48,8 +49,8 @@ func (r *rows) assignFields(list ast.Columns) {
 	for _, name := range r.plan.ColNames {
 		r.inserted = append(r.inserted, table.IndexOfColName(name))
 	}
-	for i := range table {
-		if len(list) == 0 {
+	for i, column := range table {
+		if len(list) == 0 && !column.HiddenSystem {
 			r.targets = append(r.targets, target{column: i})
 		}
 		if len(r.plan.ColNames) > 0 {
@@ -96,8 +97,11 @@ func (r *rows) readLine(ctx *sql.Context, row sql.Row) error {
 			return err
 		}
 	}
-	if r.fields.midway && r.fields.skipLine() {
-		return r.complain(ctx, 1262, "Row %d was truncated; it contained more data than there were input columns")
+	if !r.fields.midway {
+		return nil
+	}
+	if extra, _ := r.fields.skipLine(); extra {
+		return r.complain(ctx, sqlerr.Number(1262).New("Row %d was truncated; it contained more data than there were input columns", r.number))
 	}
 	return nil
 }
@@ -107,7 +111,7 @@ func (r *rows) readField(ctx *sql.Context, t target) (any, error) {
 		if t.column < 0 {
 			return nil, nil
 		}
-		err := r.complain(ctx, 1261, "Row %d doesn't contain data for all columns")
+		err := r.complain(ctx, sqlerr.Number(1261).New("Row %d doesn't contain data for all columns", r.number))
 		if column := r.plan.DestSch[t.column]; column.Default != nil && column.Nullable {
 			r.missing = append(r.missing, t.column)
 		} else if !column.AutoIncrement && !column.Nullable {
@@ -121,7 +125,7 @@ func (r *rows) readField(ctx *sql.Context, t target) (any, error) {
 	}
 	if len(field) == 0 && t.column >= 0 && types.IsNumber(r.plan.DestSch[t.column].Type) { // GMS would take it for 0
 		column := r.plan.DestSch[t.column]
-		return column.Type.Zero(), r.complain(ctx, 1366, "Incorrect numeric value: '' for column '%s' at row %d", column.Name)
+		return column.Type.Zero(), r.complain(ctx, sqlerr.Number(1366).New("Incorrect numeric value: '' for column '%s' at row %d", column.Name, r.number))
 	}
 	if r.charset != sql.CharacterSet_Unspecified && !r.isBinary(t) {
 		var ok bool
@@ -132,9 +136,8 @@ func (r *rows) readField(ctx *sql.Context, t target) (any, error) {
 	return string(field), nil
 }
 
-// complain ends its arguments with the row's number.
-func (r *rows) complain(ctx *sql.Context, number sqlerr.Number, format string, args ...any) error {
-	fault := number.New(format, append(args, r.number)...)
+// complain returns a fault of the file, or only warns of it.
+func (r *rows) complain(ctx *sql.Context, fault *mysql.SQLError) error {
 	if r.strict {
 		return fault
 	}

@@ -9,7 +9,9 @@
 //	library.go      a database's functions, and who may use them
 //	call.go         a function's call, as an expression
 //	procedure.go    CREATE PROCEDURE, CALL, and the bodies of events
-//	trigger.go      CREATE TRIGGER, and a trigger's firing
+//	trigger.go      CREATE TRIGGER
+//	firing.go       a trigger's body, as a node of a plan
+//	upsert.go       the triggers of REPLACE and ON DUPLICATE KEY UPDATE (also upsert_target.go)
 //	invoke.go       running any kind, as its definer
 //	qualify.go      calls in views
 //	tables.go       information_schema.ROUTINES and PARAMETERS

@@ -13,9 +13,10 @@ import (
 
 	"github.com/hamaldb/hamal/gms/internal/accounts"
 	"github.com/hamaldb/hamal/gms/internal/bounded"
+	"github.com/hamaldb/hamal/gms/internal/integrity"
 	"github.com/hamaldb/hamal/gms/internal/locking"
-	"github.com/hamaldb/hamal/gms/internal/operator"
 	"github.com/hamaldb/hamal/gms/internal/replan"
+	"github.com/hamaldb/hamal/gms/internal/routine"
 	"github.com/hamaldb/hamal/gms/internal/schema"
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
@@ -118,7 +119,10 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 	if err := replan.Bound(r.ctx, n, flags); err != nil {
 		return nil, nil, err
 	}
-	operator.CollateLiterals(r.ctx, n)
+	if err := locking.RewriteFilters(r.ctx, n, locking.ShowRanges); err != nil {
+		return nil, nil, err
+	}
+	replan.CollateLiterals(r.ctx, n)
 	if err := locking.RewriteFilters(r.ctx, n, bounded.HideLongLists); err != nil {
 		return nil, nil, err
 	}
@@ -165,7 +169,14 @@ func (r *run) analyze(n sql.Node, flags *sql.QueryFlags) (sql.Node, error) {
 			n.Collation, _ = sql.ParseCollation("", s.text("collation_server"), false) // checked when it was set
 		}
 	}
-	return r.optimize(n, flags)
+	n, err := r.optimize(n, flags)
+	if err != nil || r.statement.class != classWrite {
+		return n, err
+	}
+	if err := integrity.Enforce(r.ctx, n); err != nil || !r.statement.upserts() {
+		return n, err
+	}
+	return routine.WithUpsertTriggers(r.ctx, n)
 }
 
 // prepare is the PREPARE statement. Binding has already checked its text.
