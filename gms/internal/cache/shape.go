@@ -21,7 +21,8 @@ const maxShape = 8 << 10
 //	INSERT INTO t VALUES (1, NULL), (2, 'b')  INSERT INTO t VALUES (?, ?)            1, NULL, 2, 'b'
 //
 // Literals stay where they are more than values: in a select list, which they
-// give names and types, and in GROUP BY and ORDER BY, where they count columns.
+// give names and types, in GROUP BY and ORDER BY, where they count columns, as
+// a type's size, and after ESCAPE.
 type Shape struct {
 	Text      []byte
 	Arguments []protocol.Argument
@@ -37,7 +38,11 @@ type Shape struct {
 func (s *Shape) Read(text string, o ast.ParserOptions) (end int, ok bool) {
 	*s = Shape{Text: s.Text[:0], Arguments: s.Arguments[:0], Rows: 1, Options: o, bytes: s.bytes[:0]}
 	r := reader{shape: s, text: text, scanner: dialect.NewScanner(text, o)}
-	switch r.token = r.scanner.Next(); {
+	// A comment in front may differ on every run, and names nothing.
+	if r.token = r.scanner.Next(); !strings.Contains(text[:r.token.Pos], "/*!") {
+		r.previous.Pos = r.token.Pos
+	}
+	switch {
 	case r.token.Is("SELECT"):
 		r.verbatim = true
 		ok = r.clauses() && r.from
@@ -77,12 +82,13 @@ type reader struct {
 	verbatim        bool // literals stay
 	from            bool // a FROM has been seen
 	inRow           bool // of an INSERT
+	inSize          bool // as of NOW(6) or DECIMAL(6, 2)
 }
 
 func (r *reader) clauses() bool {
 	for first := true; !r.token.EndsStatement(); first = false {
 		switch t := r.token; {
-		case t.Kind != dialect.Word:
+		case t.Kind != dialect.Word, r.previous.Is("."): // t.limit is a column
 		case t.Is("SELECT") && !first:
 			return false
 		case r.depth > 0:
@@ -100,6 +106,9 @@ func (r *reader) clauses() bool {
 
 func (r *reader) insert() bool {
 	for r.depth > 0 || !r.previous.IsAny("VALUES", "VALUE") {
+		if r.token.Is("SET") {
+			return r.clauses()
+		}
 		if r.token.EndsStatement() || r.token.Is("SELECT") || !r.copy() {
 			return false
 		}
@@ -133,7 +142,7 @@ func (r *reader) copy() bool {
 	s := r.shape
 	if !r.inRow {
 		s.Text = append(s.Text, r.text[r.previous.End():r.token.Pos]...)
-	} else if r.depth > 0 && (r.token.Pos > r.previous.End() || r.previous.Is(",")) {
+	} else if r.depth > 0 && r.spaced() {
 		s.Text = append(s.Text, ' ')
 	}
 	taken, ok := r.take()
@@ -146,6 +155,12 @@ func (r *reader) copy() bool {
 	return ok && len(s.Text) <= maxShape
 }
 
+// spaced reports whether a space goes before the token in a row. Rows that differ
+// in the spaces around their values then have one text.
+func (r *reader) spaced() bool {
+	return r.previous.Is(",") || r.token.Pos > r.previous.End() && !r.previous.Is("(") && !r.token.IsAny(")", ",")
+}
+
 // take makes an argument of the token, if it is a value.
 func (r *reader) take() (taken, ok bool) {
 	s, t := r.shape, r.token
@@ -155,7 +170,7 @@ func (r *reader) take() (taken, ok bool) {
 		return false, false
 	case t.Kind == dialect.Symbol:
 		return r.takeSymbol()
-	case r.verbatim:
+	case r.verbatim, r.inSize, r.previous.Is("ESCAPE"):
 		return false, true
 	case t.Kind == dialect.Number:
 		if a, ok = s.number(t.Text); !ok {
@@ -179,8 +194,10 @@ func (r *reader) takeSymbol() (taken, ok bool) {
 	switch r.token.Text[0] {
 	case '(':
 		r.depth++
+		r.inSize = r.previous.IsAny("NOW", "CURRENT_TIMESTAMP", "UTC_TIMESTAMP", "DECIMAL", "DATETIME", "CHAR")
 	case ')':
 		r.depth--
+		r.inSize = false
 	case ':': // which the parser takes for a placeholder with a name
 		return false, false
 	case '?':

@@ -21,6 +21,8 @@ func respellToken(t Token, s *Scanner) (e edit, ok bool) {
 				text = " " + text
 			}
 		}
+	case String:
+		text = keepEscapes(t.Text)
 	case Binary:
 		if strings.HasPrefix(t.Text, "0b") {
 			text = " b'" + t.Text[2:] + "'"
@@ -45,6 +47,25 @@ func respellToken(t Token, s *Scanner) (e edit, ok bool) {
 		}
 	}
 	return edit{from: t.Pos, to: t.End(), text: text}, text != ""
+}
+
+// keepEscapes doubles the backslash of \_ and \%, which MySQL keeps for LIKE and
+// the stock tokenizer drops. It returns nothing if there is none.
+func keepEscapes(literal string) string {
+	var kept []byte
+	copied := 0
+	for i := strings.IndexByte(literal, '\\'); i >= 0 && i < len(literal); i++ {
+		if literal[i] != '\\' {
+			continue
+		}
+		if i++; literal[i] == '_' || literal[i] == '%' {
+			kept, copied = append(append(kept, literal[copied:i]...), '\\'), i
+		}
+	}
+	if kept == nil {
+		return ""
+	}
+	return string(kept) + literal[copied:]
 }
 
 // quoteHost quotes the host of user@host if it has dots.

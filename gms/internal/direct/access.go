@@ -36,7 +36,7 @@ func (c *compiler) chooseIndex(analyzed sql.Node, wanted []sortKey) *step {
 		return nil
 	}
 	st := first(func(st *step) bool { return st.single() })
-	if st == nil { // GMS uses no index for (a, b) IN (...)
+	if st == nil && stock == "" { // GMS uses no index for a long (a, b) IN (...)
 		st = first(func(st *step) bool { return len(st.fixed) > len(st.lists) })
 	}
 	switch {

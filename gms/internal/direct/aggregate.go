@@ -1,10 +1,11 @@
 package direct
 
 import (
-	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
+
+	"github.com/hamaldb/hamal/gms/internal/numeric"
 )
 
 type function uint8
@@ -14,8 +15,8 @@ const (
 	countRows                 // COUNT(*)
 	countValues
 	countDistinct
-	sumFloat // of integers, which GMS adds as floats
-	sumDecimal
+	sumIntegers
+	sumDecimals
 	smallest
 	greatest
 )
@@ -48,8 +49,8 @@ func (c *compiler) aggregate(e sql.Aggregation) *aggregate {
 		require(plain)
 		a.function = countDistinct
 	case *aggregation.Sum:
-		when(plain && a.column.family == signed, sumFloat)
-		when(plain && a.column.family == decimal && a.column.typ().(sql.DecimalType).Precision() <= maxDigits, sumDecimal)
+		when(plain && a.column.family == signed, sumIntegers)
+		when(plain && a.column.family == decimal && a.column.typ().(sql.DecimalType).Precision() <= maxDigits, sumDecimals)
 	case *aggregation.Min:
 		when(plain, smallest)
 	case *aggregation.Max:
@@ -67,13 +68,11 @@ func (c *compiler) aggregate(e sql.Aggregation) *aggregate {
 
 // An accumulator is an aggregate of one group so far.
 type accumulator struct {
-	count   int64
-	float   float64
-	steps   int64
-	carried *apd.BigInt // steps that did not fit
-	best    []byte
-	seen    map[string]struct{}
-	buffer  sql.AggregationBuffer
+	count  int64
+	total  numeric.Total
+	best   []byte
+	seen   map[string]struct{}
+	buffer sql.AggregationBuffer
 }
 
 func (a *aggregate) add(r *Runner, sum *accumulator) error {
@@ -96,13 +95,8 @@ func (a *aggregate) add(r *Runner, sum *accumulator) error {
 		if _, seen := sum.seen[string(r.identity)]; !seen {
 			sum.seen[string(r.identity)] = struct{}{}
 		}
-	case sumFloat:
-		sum.float += float64(a.column.form.Integer(field))
-	case sumDecimal:
-		const nearlyFull = 1 << 62
-		if sum.steps += a.column.form.Integer(field); sum.steps > nearlyFull || sum.steps < -nearlyFull {
-			sum.carry()
-		}
+	case sumIntegers, sumDecimals:
+		sum.total.Add(a.column.form.Integer(field))
 	case smallest, greatest:
 		if sum.count == 1 {
 			sum.best = append(sum.best, field...)
@@ -111,14 +105,6 @@ func (a *aggregate) add(r *Runner, sum *accumulator) error {
 		}
 	}
 	return nil
-}
-
-func (sum *accumulator) carry() {
-	total := apd.NewBigInt(sum.steps)
-	if sum.carried != nil {
-		total.Add(total, sum.carried)
-	}
-	sum.carried, sum.steps = total, 0
 }
 
 func (a *aggregate) addByGMS(r *Runner, sum *accumulator) error {
@@ -137,7 +123,7 @@ func (a *aggregate) open(r *Runner, sum *accumulator) error {
 	}
 	e, err := r.expression(a.formula)
 	if err == nil {
-		sum.buffer, err = e.(sql.Aggregation).NewBuffer(r.ctx)
+		sum.buffer, err = numeric.NewBuffer(r.ctx, e.(sql.Aggregation))
 	}
 	return err
 }
@@ -158,11 +144,10 @@ func (a *aggregate) result(r *Runner, sum *accumulator) (any, error) {
 	switch {
 	case sum.count == 0:
 		return nil, nil
-	case a.function == sumFloat:
-		return sum.float, nil
-	case a.function == sumDecimal:
-		sum.carry()
-		return apd.NewWithBigInt(sum.carried, -int32(a.column.scale)), nil
+	case a.function == sumIntegers:
+		return sum.total.Integer(), nil
+	case a.function == sumDecimals:
+		return sum.total.Decimal(a.column.scale), nil
 	}
 	return a.column.form.Decode(sum.best)
 }

@@ -4,6 +4,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 
+	"github.com/hamaldb/hamal/gms/internal/expr"
 	"github.com/hamaldb/hamal/gms/internal/protocol"
 )
 
@@ -27,7 +28,7 @@ func (c *compiler) assignment(to *column, e sql.Expression) assignment {
 	case a.argument >= 0:
 	case e == nil || isDefault && byDefault == nil:
 		require(to.definition.Nullable || to.definition.AutoIncrement)
-	case isDefault && byDefault.IsLiteral() && isLiteral(byDefault.Expr):
+	case isDefault && byDefault.IsLiteral() && expr.Is[*expression.Literal](byDefault.Expr):
 		v, err := byDefault.Eval(c.ctx, nil)
 		if err == nil && v != nil {
 			a.field, err = to.form.Append(c.ctx, []byte{}, v)
@@ -35,15 +36,10 @@ func (c *compiler) assignment(to *column, e sql.Expression) assignment {
 		require(err == nil)
 	default:
 		// The fields in a default are numbered in a way of their own.
-		require(!isDefault || !mentions[*expression.GetField](e))
+		require(!isDefault || !expr.Has[*expression.GetField](e))
 		a.formula = c.formula(e)
 	}
 	return a
-}
-
-func isLiteral(e sql.Expression) bool {
-	_, ok := e.(*expression.Literal)
-	return ok
 }
 
 // assign sets the column in the current row, or reports that it will not.
@@ -53,7 +49,7 @@ func (r *Runner) assign(a *assignment) bool {
 	case a.formula != nil:
 		v, err := r.evaluate(a.formula)
 		if ok = err == nil; ok && v != nil {
-			if field, ok = r.exactly(c, argumentOf(v, c)); !ok {
+			if field, ok = r.exactly(c, argumentOf(v, c)); !ok && !a.strict {
 				field, ok = r.convert(c, v)
 			}
 		}

@@ -1,11 +1,13 @@
 package direct
 
 import (
+	"math"
 	"strconv"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/memo"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
 	"github.com/hamaldb/hamal/backend"
@@ -80,7 +82,7 @@ func (r *Runner) Compile(ctx *sql.Context, catalog *backend.Catalog, shape Shape
 		if err == nil {
 			n, err = shape.Analyze()
 		}
-		if err != nil {
+		if err != nil || ctx.WarningCount() > 0 {
 			panic(refusal{ErrDeclined})
 		}
 		require(!hasTrigger(n))
@@ -141,7 +143,7 @@ func (c *compiler) from(n sql.Node, write bool) {
 			walk(n.Child)
 			conditions = append(conditions, n.Expression)
 		case *plan.JoinNode:
-			require(!write && (n.Op == plan.JoinTypeInner || n.Op == plan.JoinTypeCross) && n.Comment() == "")
+			require(!write && (n.Op == plan.JoinTypeInner || n.Op == plan.JoinTypeCross) && len(memo.ExtractJoinHint(n)) == 0)
 			walk(n.Left())
 			walk(n.Right())
 			conditions = append(conditions, n.Filter)
@@ -223,7 +225,7 @@ func argument(e sql.Expression) int {
 func (c *compiler) window(n sql.Node) sql.Node {
 	if limit, ok := n.(*plan.Limit); ok {
 		// A DELETE with no WHERE has been given a limit that is none.
-		if _, none := limit.Limit.(*expression.Literal); !none {
+		if literal, ok := limit.Limit.(*expression.Literal); !ok || literal.Val != int64(math.MaxInt64) {
 			c.plan.limit = argument(limit.Limit)
 			require(c.plan.limit >= 0)
 		}

@@ -5,15 +5,8 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
-)
 
-// A truth is one of SQL's three.
-type truth uint8
-
-const (
-	no truth = iota
-	unknown
-	yes
+	"github.com/hamaldb/hamal/gms/internal/expr"
 )
 
 type operator uint8
@@ -54,20 +47,22 @@ type condition struct {
 
 // addConditions splits e at its ANDs.
 func (c *compiler) addConditions(e sql.Expression) {
-	var add func(k *condition)
-	add = func(k *condition) {
-		if k.operator != all {
-			c.where = append(c.where, k)
-			return
-		}
-		for _, part := range k.parts {
-			add(part)
+	for _, part := range expression.SplitConjunction(c.ctx, e) {
+		// A locking clause leaves TRUE in its place, and generated queries have 1 = 1.
+		if expr.Has[*expression.GetField](part) {
+			c.where = append(c.where, c.condition(part).split(all)...)
+		} else if literal, ok := part.(*expression.Literal); !ok || literal.Val != true {
+			c.plan.premises = append(c.plan.premises, c.formula(part))
 		}
 	}
-	// A locking clause leaves TRUE in its place.
-	if literal, ok := e.(*expression.Literal); e != nil && (!ok || literal.Value() != true) {
-		add(c.condition(e))
+}
+
+// split returns the operands of a chain of ANDs or of ORs.
+func (k *condition) split(o operator) []*condition {
+	if k.operator != o {
+		return []*condition{k}
 	}
+	return append(k.parts[0].split(o), k.parts[1].split(o)...)
 }
 
 func (c *compiler) condition(e sql.Expression) *condition {
@@ -76,7 +71,10 @@ func (c *compiler) condition(e sql.Expression) *condition {
 	case *expression.And:
 		return combine(all, c.condition(e.LeftChild), c.condition(e.RightChild))
 	case *expression.Or:
-		return combine(either, c.condition(e.LeftChild), c.condition(e.RightChild))
+		left, right := c.condition(e.LeftChild), c.condition(e.RightChild)
+		if k = mergeLists(left.asList(), right.asList()); k == nil {
+			return combine(either, left, right)
+		}
 	case *expression.Not:
 		return combine(negation, c.condition(e.Child))
 	case *expression.Between:
@@ -162,6 +160,44 @@ func (c *compiler) list(left sql.Expression, choices expression.Tuple) *conditio
 	return k
 }
 
+// asList returns k as an IN, if it says only that some columns equal constants. Otherwise it returns nil.
+func (k *condition) asList() *condition {
+	if k.operator == among {
+		return k
+	}
+	list := &condition{operator: among, choices: make([][]int, 1)}
+	for _, part := range k.split(all) {
+		if part.operator != compared || part.accepts != equal || part.other != nil ||
+			slices.Contains(list.columns, part.columns[0]) || part.sources() != k.sources() {
+			return nil
+		}
+		list.columns, list.choices[0] = append(list.columns, part.columns[0]), append(list.choices[0], part.choices[0][0])
+	}
+	list.reads = list.columns
+	return list
+}
+
+// mergeLists returns the IN that has the choices of two, or nil if they are not of the same columns.
+func mergeLists(a, b *condition) *condition {
+	if a == nil || b == nil || len(a.columns) != len(b.columns) {
+		return nil
+	}
+	merged := *a
+	merged.choices = slices.Clone(a.choices)
+	for _, choice := range b.choices {
+		slots := make([]int, len(choice))
+		for i, col := range a.columns {
+			at := slices.Index(b.columns, col)
+			if at < 0 {
+				return nil
+			}
+			slots[i] = choice[at]
+		}
+		merged.choices = append(merged.choices, slots)
+	}
+	return &merged
+}
+
 func (k *condition) sources() (set sourceSet) {
 	for _, c := range k.reads {
 		set |= c.source.bit
@@ -181,19 +217,19 @@ func (k *condition) longestList() int {
 // holds reports whether the current row meets every condition.
 func (r *Runner) holds(conditions []*condition) (bool, error) {
 	for _, k := range conditions {
-		if t, err := r.judge(k); t != yes {
+		if t, err := r.judge(k); t != expr.Yes {
 			return false, err
 		}
 	}
 	return true, nil
 }
 
-func (r *Runner) judge(k *condition) (truth, error) {
+func (r *Runner) judge(k *condition) (expr.Truth, error) {
 	switch k.operator {
 	case compared:
 		return r.compare(k.columns[0], k.accepts, k.choices[0][0]), nil
 	case isNull:
-		return truthOf(r.fields[k.columns[0].slot] == nil), nil
+		return expr.TruthOf(r.fields[k.columns[0].slot] == nil), nil
 	case among:
 		return r.lookFor(k), nil
 	case computed:
@@ -202,57 +238,47 @@ func (r *Runner) judge(k *condition) (truth, error) {
 	first, err := r.judge(k.parts[0])
 	switch {
 	case err != nil:
-		return no, err
+		return expr.No, err
 	case k.operator == negation:
-		return yes - first, nil
-	case k.operator == all && first == no, k.operator == either && first == yes:
+		return first.Not(), nil
+	case k.operator == all && first == expr.No, k.operator == either && first == expr.Yes:
 		return first, nil
 	}
 	second, err := r.judge(k.parts[1])
 	switch {
 	case err != nil:
-		return no, err
+		return expr.No, err
 	case k.operator == all:
 		return min(first, second), nil
 	}
 	return max(first, second), nil
 }
 
-func truthOf(b bool) truth {
-	if b {
-		return yes
-	}
-	return no
-}
-
-func (r *Runner) compare(c *column, accepts outcomes, slot int) truth {
+func (r *Runner) compare(c *column, accepts outcomes, slot int) expr.Truth {
 	a, b := r.fields[c.slot], r.fields[slot]
 	if a == nil || b == nil {
-		return unknown
+		return expr.Unknown
 	}
-	return truthOf(accepts&(1<<(c.form.Compare(a, b)+1)) != 0)
+	return expr.TruthOf(accepts&(1<<(c.form.Compare(a, b)+1)) != 0)
 }
 
-func (r *Runner) lookFor(k *condition) (found truth) {
+func (r *Runner) lookFor(k *condition) (found expr.Truth) {
 	for _, choice := range k.choices {
-		t := yes
-		for i := 0; i < len(choice) && t != no; i++ {
+		t := expr.Yes
+		for i := 0; i < len(choice) && t != expr.No; i++ {
 			t = min(t, r.compare(k.columns[i], equal, choice[i]))
 		}
-		if found = max(found, t); found == yes {
+		if found = max(found, t); found == expr.Yes {
 			break
 		}
 	}
 	return found
 }
 
-func (r *Runner) compute(f *formula) (truth, error) {
+func (r *Runner) compute(f *formula) (expr.Truth, error) {
 	v, err := r.evaluate(f)
 	if err != nil {
-		return no, err
-	} else if v == nil {
-		return unknown, nil
+		return expr.No, err
 	}
-	b, err := sql.ConvertToBool(r.ctx, v)
-	return truthOf(b && err == nil), err
+	return expr.Judge(r.ctx, v)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 
+	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/gms/internal/protocol"
 )
 
@@ -50,22 +51,17 @@ func (r *Runner) bindConstant(k *constant) (ok bool) {
 
 // argumentOf returns a formula's value as an argument, or else a NULL.
 func argumentOf(v any, meets *column) protocol.Argument {
+	if n, ok := backend.Integer(v); ok {
+		return protocol.Argument{Kind: protocol.Signed, Bits: uint64(n)}
+	}
 	switch v := v.(type) {
 	case bool:
 		if v {
 			return protocol.Argument{Kind: protocol.Signed, Bits: 1}
 		}
 		return protocol.Argument{Kind: protocol.Signed}
-	case int8:
-		return protocol.Argument{Kind: protocol.Signed, Bits: uint64(v)}
-	case int16:
-		return protocol.Argument{Kind: protocol.Signed, Bits: uint64(v)}
-	case int32:
-		return protocol.Argument{Kind: protocol.Signed, Bits: uint64(v)}
-	case int64:
-		return protocol.Argument{Kind: protocol.Signed, Bits: uint64(v)}
-	case uint64:
-		return protocol.Argument{Kind: protocol.Unsigned, Bits: v}
+	case float64:
+		return protocol.Argument{Kind: protocol.Float, Bits: math.Float64bits(v)}
 	case string:
 		if meets.family == text {
 			return protocol.Argument{Kind: protocol.String, Bytes: []byte(v)}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/engine"
+	"github.com/hamaldb/hamal/gms/internal/expr"
 )
 
 // constraints are what a new row must meet, beyond its types and unique keys.
@@ -100,7 +101,7 @@ func (c *compiler) reference(key backend.ForeignKey, columns []*column) referenc
 // nil for an insert.
 func (r *Runner) enforce(k *constraints, old backend.Fields) error {
 	for _, f := range k.checks {
-		if t, _ := r.compute(f); t == no {
+		if t, _ := r.compute(f); t == expr.No {
 			return ErrDeclined
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/hamaldb/hamal/gms/internal/expr"
 	"github.com/hamaldb/hamal/gms/internal/protocol"
 )
 
@@ -25,18 +26,20 @@ type formula struct {
 // pureFunctions give the same for the same arguments throughout a statement,
 // and have no other effect.
 const pureFunctions = " abs ceil char_length coalesce concat concat_ws curdate current_date current_timestamp date date_add" +
-	" date_format date_sub day floor greatest if ifnull lcase least left length lower lpad ltrim mod month now nullif" +
+	" date_format date_sub day floor from_unixtime greatest if ifnull lcase least left length lower lpad ltrim mod month now nullif" +
 	" replace right round rpad rtrim sign substring ucase upper utc_timestamp year "
 
 func isPure(e sql.Expression) bool {
 	switch e := e.(type) {
 	case *expression.Literal, *expression.BindVar, *sql.ColumnDefaultValue,
 		*expression.Arithmetic, *expression.Div, *expression.IntDiv, *expression.Mod, *expression.BitOp, *expression.UnaryMinus,
-		*expression.Equals, *expression.NullSafeEquals, *expression.Between, *expression.Like,
+		*expression.Equals, *expression.NullSafeEquals, *expression.Between,
 		*expression.LessThan, *expression.LessThanOrEqual, *expression.GreaterThan, *expression.GreaterThanOrEqual,
 		*expression.And, *expression.Or, *expression.Not, *expression.IsNull, *expression.IsTrue,
-		*expression.Case, *expression.Interval:
+		*expression.Case, *expression.Interval, *expression.Convert:
 		return true
+	case *expression.Like: // its ESCAPE is no child, and would be given no value
+		return e.Escape == nil || expr.Is[*expression.Literal](e.Escape)
 	case sql.Aggregation:
 		return false
 	case sql.FunctionExpression:
@@ -72,19 +75,30 @@ func (c *compiler) number(f *formula, e sql.Expression) sql.Expression {
 		f.aggregated = true
 		return field.WithIndex(slot)
 	}
-	require(isPure(e))
+	require(isPure(e) && !c.adaptsValue(e))
 	return c.numberChildren(f, e)
+}
+
+// adaptsValue reports whether e compares an argument with a column whose type the
+// stock path would first give it.
+func (c *compiler) adaptsValue(e sql.Expression) bool {
+	operands := e.Children()
+	if !expr.Is[expression.Comparer](e) && !expr.Is[*expression.Between](e) || !slices.ContainsFunc(operands, expr.Is[*expression.BindVar]) {
+		return false
+	}
+	return slices.ContainsFunc(operands, func(operand sql.Expression) bool {
+		if !expr.Is[*expression.GetField](operand) {
+			return false
+		}
+		t := operand.Type(c.ctx)
+		return types.IsText(t) || types.IsDecimal(t) || t == types.Float32
+	})
 }
 
 func (c *compiler) numberChildren(f *formula, e sql.Expression) sql.Expression {
 	numbered, err := withEachChild(c.ctx, e, func(child sql.Expression) (sql.Expression, error) { return c.number(f, child), nil })
 	require(err == nil)
 	return numbered
-}
-
-func mentions[T sql.Expression](e sql.Expression) bool {
-	_, found := e.(T)
-	return found || slices.ContainsFunc(e.Children(), mentions[T])
 }
 
 func withEachChild(ctx *sql.Context, e sql.Expression, change func(sql.Expression) (sql.Expression, error)) (sql.Expression, error) {

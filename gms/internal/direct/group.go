@@ -3,17 +3,20 @@ package direct
 import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+
+	"github.com/hamaldb/hamal/gms/internal/expr"
 )
 
 // A grouping is a GROUP BY, or aggregates without one.
 type grouping struct {
 	by         []*column
 	aggregates []*aggregate
+	lone       bool // one aggregate is all that is read of a group
 	firstOnly  bool // the first row settles a MIN or MAX
 }
 
 func (c *compiler) grouping(n *plan.GroupBy) *grouping {
-	g := new(grouping)
+	g := &grouping{lone: len(n.SelectDeps) == 1 && len(n.GroupByExprs) == 0}
 	for _, e := range n.GroupByExprs {
 		col := c.column(e)
 		require(col != nil && col.family != opaque)
@@ -31,7 +34,7 @@ func (c *compiler) grouping(n *plan.GroupBy) *grouping {
 
 // extreme returns the order in which the first row is the answer, if there is one.
 func (g *grouping) extreme() []sortKey {
-	if g == nil || len(g.by) > 0 || len(g.aggregates) != 1 {
+	if g == nil || !g.lone {
 		return nil
 	}
 	if a := g.aggregates[0]; a.function == greatest || a.function == smallest {
@@ -119,7 +122,7 @@ func (q *query) finishGroup(r *Runner, record int) (err error) {
 	}
 	q.restore(r, record)
 	for _, f := range q.having {
-		if t, err := r.compute(f); t != yes {
+		if t, err := r.compute(f); t != expr.Yes {
 			return err
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/engine"
+	"github.com/hamaldb/hamal/gms/internal/expr"
 	"github.com/hamaldb/hamal/gms/internal/locking"
 	"github.com/hamaldb/hamal/gms/internal/protocol"
 )
@@ -29,6 +30,7 @@ type Plan struct {
 	slots     int // the tables' columns, the constants and the aggregates
 	constants []constant
 	formulas  int
+	premises  []*formula // conditions on no column, which must be true
 	eager     []*formula // a query's: it cannot decline later
 	steps     []*step    // a nested loop, outermost first
 	limit     int        // which argument, or -1
@@ -115,6 +117,11 @@ func (r *Runner) Bind(ctx *sql.Context, p *Plan, call Call) error {
 	}
 	for _, f := range p.eager {
 		if _, err := r.expression(f); err != nil {
+			return ErrDeclined
+		}
+	}
+	for _, f := range p.premises {
+		if t, _ := r.compute(f); t != expr.Yes {
 			return ErrDeclined
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
+	"github.com/hamaldb/hamal/gms/internal/expr"
 	"github.com/hamaldb/hamal/gms/internal/protocol"
 )
 
@@ -85,7 +86,7 @@ func (c *compiler) query(n sql.Node) *query {
 		q.outputs = append(q.outputs, t)
 	}
 
-	c.plan.eager = slices.DeleteFunc(c.formulas, func(f *formula) bool { return !mentions[*expression.BindVar](f.template) })
+	c.plan.eager = slices.DeleteFunc(c.formulas, func(f *formula) bool { return !expr.Has[*expression.BindVar](f.template) })
 	analyzed := c.analyze()
 	schema := analyzed.Schema(c.ctx)
 	require(len(schema) == len(k.outputs))

@@ -7,6 +7,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/hamaldb/hamal/backend"
+	"github.com/hamaldb/hamal/gms/internal/expr"
 )
 
 // A sortKey is one term of an ORDER BY. Its column is set only if that can be
@@ -155,7 +156,7 @@ func (q *query) compare(r *Runner, a, b, values int, failure *error) (order int)
 			}
 		}
 		if hasA != hasB {
-			order = int(truthOf(hasA)) - int(truthOf(hasB))
+			order = cmp.Compare(expr.TruthOf(hasA), expr.TruthOf(hasB))
 		}
 		if order != 0 && by.descending {
 			return -order

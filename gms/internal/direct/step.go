@@ -5,6 +5,7 @@ import (
 
 	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/engine"
+	"github.com/hamaldb/hamal/gms/internal/locking"
 )
 
 // A step reads one source through one index, given the rows of the steps before it.
@@ -171,16 +172,15 @@ func (st *step) sorts(order []sortKey) bool {
 	if st.keys > 1 {
 		fixed = 0
 	}
-	rest := columns[fixed:]
-	for _, by := range order {
-		switch {
-		case by.column == nil || by.descending != order[0].descending:
-			return false
-		case len(rest) > 0 && rest[0] == by.column.place:
-			rest = rest[1:]
-		case !slices.Contains(columns[:fixed], by.column.place):
+	places := make([]int, len(order))
+	for i, by := range order {
+		if by.column == nil || by.descending != order[0].descending {
 			return false
 		}
+		places[i] = by.column.place
+	}
+	if !locking.GivesOrder(columns, fixed, places) {
+		return false
 	}
 	st.reverse = len(order) > 0 && order[0].descending
 	return true

@@ -8,8 +8,8 @@
 //   - ApplyClauses runs on the bound plan, before anything is rearranged, and
 //     moves each clause from there onto the tables that it covers. The mark is
 //     part of the table, so it follows wherever the analyzer puts it.
-//   - AvoidShortcuts, AllowNesting and Coster steer the analyzer to plans that
-//     read few rows, since a scan locks all that it reads.
+//   - ShowRanges, AvoidShortcuts, AllowNesting and Coster steer the analyzer to
+//     plans that read few rows, since a scan locks all that it reads.
 //   - Uses runs on the finished plan. It marks the targets of writes, and lists
 //     the tables whose metadata locks the statement needs.
 //   - WithFilter runs as iterators are built, and lets a scan free the rows

@@ -1,6 +1,7 @@
 package locking
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -31,10 +32,35 @@ func InOrder(ctx *sql.Context, n sql.Node, by sql.SortConditions) sql.Node {
 	return o.apply(ctx, n)
 }
 
+// ExtremeFirst is InOrder for the MIN or the MAX of a value. Few rows will be
+// read, so an index is worth its while even to a scan that does not lock.
+func ExtremeFirst(ctx *sql.Context, n sql.Node, value sql.Expression, greatest bool) sql.Node {
+	field, ok := value.(*expression.GetField)
+	if !ok {
+		return nil
+	}
+	return order{fields: []*expression.GetField{field}, reverse: greatest, extreme: true}.apply(ctx, n)
+}
+
+// GivesOrder reports whether an index of some columns gives its rows in the order
+// of others, when its first columns are fixed to one value each.
+func GivesOrder[Column comparable](index []Column, fixed int, wanted []Column) bool {
+	rest := index[fixed:]
+	for _, column := range wanted {
+		if len(rest) > 0 && rest[0] == column {
+			rest = rest[1:]
+		} else if !slices.Contains(index[:fixed], column) {
+			return false
+		}
+	}
+	return true
+}
+
 // An order is an ORDER BY of plain columns, all in one direction.
 type order struct {
 	fields  []*expression.GetField
 	reverse bool
+	extreme bool   // only its first row is wanted
 	alias   string // of the table below, if it has one
 }
 
@@ -100,25 +126,17 @@ func beforeAliases(fields []*expression.GetField, projections []sql.Expression) 
 	return fields
 }
 
-// isGivenBy reports whether a table's rows come in the order from an index,
-// when its first columns are fixed to one value each.
+// isGivenBy is GivesOrder for a table and the names of an index's columns.
 func (o order) isGivenBy(table string, columns []string, fixed int) bool {
-	if o.alias != "" {
-		table = o.alias
-	}
-	rest := columns[fixed:]
-	for _, field := range o.fields {
-		named := func(column string) bool { return strings.EqualFold(column, field.Name()) }
-		switch {
-		case !strings.EqualFold(field.Table(), table):
-			return false
-		case len(rest) > 0 && named(rest[0]):
-			rest = rest[1:]
-		case !slices.ContainsFunc(columns[:fixed], named):
+	wanted := make([]string, len(o.fields))
+	for i, field := range o.fields {
+		at := slices.IndexFunc(columns, func(column string) bool { return strings.EqualFold(column, field.Name()) })
+		if at < 0 || !strings.EqualFold(field.Table(), cmp.Or(o.alias, table)) {
 			return false
 		}
+		wanted[i] = columns[at]
 	}
-	return true
+	return GivesOrder(columns, fixed, wanted)
 }
 
 func (o order) scanRanges(ctx *sql.Context, scan *plan.IndexedTableAccess) sql.Node {
@@ -150,10 +168,11 @@ func (o order) scanRanges(ctx *sql.Context, scan *plan.IndexedTableAccess) sql.N
 	return reversed
 }
 
-// scanWhole reads a table through an index that has the order, if it locks.
+// scanWhole reads a table through an index that has the order, if it locks
+// or wants an extreme.
 func (o order) scanWhole(ctx *sql.Context, table *plan.ResolvedTable) sql.Node {
 	stored := tableOf(table)
-	if stored == nil || stored.Reading().Lock == engine.NoLock {
+	if stored == nil || stored.Reading().Lock == engine.NoLock && !o.extreme {
 		return nil
 	}
 	indexes, _ := stored.GetIndexes(ctx) // they are in memory

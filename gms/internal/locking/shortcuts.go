@@ -8,6 +8,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/hamaldb/hamal/gms/internal/expr"
 )
 
 // AvoidShortcuts steers a bound plan off those shortcuts of GMS's analyzer that
@@ -40,20 +42,13 @@ func needsRewriting(ctx *sql.Context, n sql.Node) bool {
 		children := n.Children()
 		return len(children) == 1 && needsRewriting(ctx, children[0])
 	}
-	return transform.InspectExpr(ctx, filter.Expression, func(ctx *sql.Context, e sql.Expression) bool {
+	return transform.InspectExpr(ctx, filter.Expression, func(_ *sql.Context, e sql.Expression) bool {
 		switch e.(type) {
 		case *expression.Between, *expression.Like, *expression.Not:
 			return true
 		case expression.Comparer:
-			return !mentionsColumn(ctx, e) // such as the 1 = 0 of a generated query
+			return !expr.Has[*expression.GetField](e) // such as the 1 = 0 of a generated query
 		}
 		return false
-	})
-}
-
-func mentionsColumn(ctx *sql.Context, e sql.Expression) bool {
-	return transform.InspectExpr(ctx, e, func(_ *sql.Context, e sql.Expression) bool {
-		_, is := e.(*expression.GetField)
-		return is
 	})
 }

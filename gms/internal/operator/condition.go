@@ -10,52 +10,37 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/hamaldb/hamal/backend"
+	"github.com/hamaldb/hamal/gms/internal/expr"
 )
-
-// A verdict is one of SQL's three truth values. AND gives the lesser of two, and OR the greater.
-type verdict uint8
-
-const (
-	no verdict = iota
-	unknown
-	yes
-)
-
-func verdictOf(b bool) verdict {
-	if b {
-		return yes
-	}
-	return no
-}
 
 // A condition judges a row.
-type condition func(*sql.Context, sql.Row) (verdict, error)
+type condition func(*sql.Context, sql.Row) (expr.Truth, error)
 
 // compile returns the condition that e states. Nil states none.
 func compile(ctx *sql.Context, e sql.Expression) condition {
 	switch e := e.(type) {
 	case nil:
-		return func(*sql.Context, sql.Row) (verdict, error) { return yes, nil }
+		return func(*sql.Context, sql.Row) (expr.Truth, error) { return expr.Yes, nil }
 	case *expression.And:
-		return connect(ctx, e, no)
+		return connect(ctx, e, expr.No)
 	case *expression.Or:
-		return connect(ctx, e, yes)
+		return connect(ctx, e, expr.Yes)
 	case *expression.Equals:
-		return compare(ctx, e, [3]verdict{no, yes, no})
+		return compare(ctx, e, [3]expr.Truth{expr.No, expr.Yes, expr.No})
 	case *expression.LessThan:
-		return compare(ctx, e, [3]verdict{yes, no, no})
+		return compare(ctx, e, [3]expr.Truth{expr.Yes, expr.No, expr.No})
 	case *expression.LessThanOrEqual:
-		return compare(ctx, e, [3]verdict{yes, yes, no})
+		return compare(ctx, e, [3]expr.Truth{expr.Yes, expr.Yes, expr.No})
 	case *expression.GreaterThan:
-		return compare(ctx, e, [3]verdict{no, no, yes})
+		return compare(ctx, e, [3]expr.Truth{expr.No, expr.No, expr.Yes})
 	case *expression.GreaterThanOrEqual:
-		return compare(ctx, e, [3]verdict{no, yes, yes})
+		return compare(ctx, e, [3]expr.Truth{expr.No, expr.Yes, expr.Yes})
 	case *expression.Not:
 		if _, ok := e.Child.(*expression.Equals); ok {
 			equal := compile(ctx, e.Child)
-			return func(ctx *sql.Context, row sql.Row) (verdict, error) {
+			return func(ctx *sql.Context, row sql.Row) (expr.Truth, error) {
 				v, err := equal(ctx, row)
-				return yes - v, err
+				return v.Not(), err
 			}
 		}
 	}
@@ -64,50 +49,49 @@ func compile(ctx *sql.Context, e sql.Expression) condition {
 
 // evaluate leaves a condition to GMS.
 func evaluate(e sql.Expression) condition {
-	return func(ctx *sql.Context, row sql.Row) (verdict, error) {
+	return func(ctx *sql.Context, row sql.Row) (expr.Truth, error) {
 		v, err := e.Eval(ctx, row)
-		if v == nil || err != nil {
-			return unknown, err
+		if err != nil {
+			return expr.Unknown, err
 		}
-		b, err := sql.ConvertToBool(ctx, v)
-		return verdictOf(b), err
+		return expr.Judge(ctx, v)
 	}
 }
 
 // connect compiles AND or OR, of which one verdict on either side decides.
-func connect(ctx *sql.Context, e expression.BinaryExpression, deciding verdict) condition {
+func connect(ctx *sql.Context, e expression.BinaryExpression, deciding expr.Truth) condition {
 	if !types.IsInteger(e.Left().Type(ctx)) || !types.IsInteger(e.Right().Type(ctx)) {
 		return evaluate(e) // which forgives a value that has no truth
 	}
 	left, right := compile(ctx, e.Left()), compile(ctx, e.Right())
-	return func(ctx *sql.Context, row sql.Row) (verdict, error) {
+	return func(ctx *sql.Context, row sql.Row) (expr.Truth, error) {
 		l, err := left(ctx, row)
 		if l == deciding || err != nil {
 			return l, err
 		}
 		r, err := right(ctx, row)
-		if r == deciding || l != unknown {
+		if r == deciding || l != expr.Unknown {
 			return r, err
 		}
-		return unknown, err
+		return expr.Unknown, err
 	}
 }
 
 // compare compiles a comparison, given its verdicts for less, equal and greater.
-func compare(ctx *sql.Context, e expression.Comparer, verdicts [3]verdict) condition {
+func compare(ctx *sql.Context, e expression.Comparer, verdicts [3]expr.Truth) condition {
 	general := evaluate(e)
 	if !isPlain(e.Left()) || !isPlain(e.Right()) {
 		return general
 	}
 	left, right, order := orderOf(ctx, e)
-	return func(ctx *sql.Context, row sql.Row) (verdict, error) {
+	return func(ctx *sql.Context, row sql.Row) (expr.Truth, error) {
 		l, err := left.Eval(ctx, row)
 		if err != nil {
-			return unknown, err
+			return expr.Unknown, err
 		}
 		r, err := right.Eval(ctx, row)
 		if l == nil || r == nil || err != nil {
-			return unknown, err
+			return expr.Unknown, err
 		}
 		if sign, ok := order(ctx, l, r); ok {
 			return verdicts[sign+1], nil

@@ -1,42 +1,32 @@
 package operator
 
 import (
-	"errors"
-	"io"
-	"slices"
-
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/rowexec"
+
+	"github.com/hamaldb/hamal/gms/internal/inject"
+	"github.com/hamaldb/hamal/gms/internal/locking"
 )
 
-// extreme runs the LIMIT 1 that GMS makes of a primary key's MIN or MAX. Of no
-// rows that would give no row, where the answer is a NULL.
-func (b builder) extreme(n *plan.Limit) (sql.RowIter, error) {
-	var prepended sql.Row // to each row in a subquery
-	child := n.Child
-	if prepend, ok := child.(*plan.PrependNode); ok {
-		prepended, child = prepend.Row, prepend.Child
+// KeepExtremes stops an analyzer from making a LIMIT 1 of a primary key's MIN or
+// MAX. Of no rows that would give no row, where the answer is a NULL.
+func KeepExtremes(a *analyzer.Analyzer) {
+	inject.SkipRule(a, "replaceAgg", func(*sql.Context, sql.Node) bool { return true })
+}
+
+// extremeFirst returns the input of a lone MIN or MAX in an order that brings the
+// answer first, NULLs aside, or nil if no index has that order.
+func (b builder) extremeFirst(n *plan.GroupBy) sql.Node {
+	if len(n.GroupByExprs) > 0 || len(n.SelectDeps) != 1 {
+		return nil
 	}
-	limit, _ := n.Limit.(*expression.Literal)
-	project, ok := child.(*plan.Project)
-	if !ok || limit == nil || limit.Val != int(1) { // every other limit is an int64
-		return nil, nil
+	switch e := n.SelectDeps[0].(type) {
+	case *aggregation.Min:
+		return locking.ExtremeFirst(b.ctx, n.Child, e.Child, false)
+	case *aggregation.Max:
+		return locking.ExtremeFirst(b.ctx, n.Child, e.Child, true)
 	}
-	rows, err := b.others.Build(b.ctx, n.Child, b.outer)
-	if err != nil {
-		return nil, err
-	}
-	row, err := rows.Next(b.ctx)
-	if errors.Is(err, io.EOF) {
-		nulls := make(sql.Row, len(b.outer)+len(project.Child.Schema(b.ctx)))
-		copy(nulls, prepended)
-		row, err = rowexec.ProjectRow(b.ctx, project.Projections, nulls)
-		row = slices.Concat(prepended, row)
-	}
-	if closing := rows.Close(b.ctx); err == nil {
-		err = closing
-	}
-	return sql.RowsToRowIter(row), err
+	return nil
 }

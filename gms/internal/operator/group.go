@@ -1,6 +1,7 @@
 package operator
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"io"
@@ -8,12 +9,15 @@ import (
 	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
 	"github.com/dolthub/go-mysql-server/sql/hash"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/hamaldb/hamal/backend"
+	"github.com/hamaldb/hamal/gms/internal/expr"
+	"github.com/hamaldb/hamal/gms/internal/numeric"
 )
 
 // A grouping reads all its input, and gives the groups in the order that it met them.
@@ -22,6 +26,7 @@ type grouping struct {
 	by      []sql.Expression
 	byTypes sql.Schema
 	outputs []sql.Aggregation
+	extreme bool // the first value that is not NULL is the answer
 
 	groups []group
 	read   bool
@@ -55,10 +60,14 @@ func (b builder) groupBy(n *plan.GroupBy) (_ sql.RowIter, err error) {
 	if len(g.by) == 0 && !aggregates {
 		return nil, nil
 	}
-	if g.input, err = b.input(n.Child); err != nil {
+	input := n.Child
+	if ordered := b.extremeFirst(n); ordered != nil {
+		input, g.extreme = ordered, true
+	}
+	if g.input, err = b.input(input); err != nil {
 		return nil, err
 	}
-	if keepsRows && b.lends(n.Child) {
+	if keepsRows && b.lends(input) {
 		g.input = keeper{g.input}
 	}
 	return g, nil
@@ -114,6 +123,11 @@ func (g *grouping) readAll(ctx *sql.Context) error {
 				return err
 			}
 		}
+		if g.extreme {
+			if v, err := g.groups[0][0].Eval(ctx); v != nil || err != nil {
+				return cmp.Or(err, io.EOF)
+			}
+		}
 	}
 }
 
@@ -126,6 +140,14 @@ func (g *grouping) addGroup(ctx *sql.Context) (err error) {
 	}
 	g.groups = append(g.groups, buffers)
 	return nil
+}
+
+func newBuffer(ctx *sql.Context, a sql.Aggregation) (sql.AggregationBuffer, error) {
+	isText := func(e sql.Expression) bool { return e.Resolved() && types.IsTextOnly(e.Type(ctx)) }
+	if c, ok := a.(*aggregation.CountDistinct); ok && slices.ContainsFunc(c.Children(), isText) {
+		return &distinctCount{c.Children(), hash.ExprsToSchema(ctx, c.Children()...), map[uint64]struct{}{}}, nil
+	}
+	return numeric.NewBuffer(ctx, a)
 }
 
 // What each value of a group's key starts with.
@@ -143,9 +165,10 @@ func (g *grouping) appendKey(ctx *sql.Context, key []byte, row sql.Row) ([]byte,
 			return nil, err
 		}
 		kind, bits := nullValue, uint64(0)
-		if n, ok := backend.Integer(v); ok && isColumn(e) && types.IsInteger(g.byTypes[i].Type) {
+		isColumn := expr.Is[*expression.GetField](e)
+		if n, ok := backend.Integer(v); ok && isColumn && types.IsInteger(g.byTypes[i].Type) {
 			kind, bits = integerValue, uint64(n)
-		} else if t, ok := v.(time.Time); ok && isColumn(e) {
+		} else if t, ok := v.(time.Time); ok && isColumn {
 			kind, bits = timeValue, uint64(t.UnixMicro())
 		} else if v != nil {
 			kind = hashedValue

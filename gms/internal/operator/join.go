@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/hamaldb/hamal/backend"
+	"github.com/hamaldb/hamal/gms/internal/expr"
 	"github.com/hamaldb/hamal/gms/internal/schema"
 )
 
@@ -121,14 +122,14 @@ func (j *lookupJoin) nextRight(ctx *sql.Context) (bool, error) {
 		if errors.Is(err, io.EOF) {
 			break
 		}
-		verdict := no
+		verdict := expr.No
 		if err == nil {
 			verdict, err = j.filter(ctx, j.rightRow)
 		}
-		if err == nil && verdict == yes {
+		if err == nil && verdict == expr.Yes {
 			verdict, err = j.on(ctx, j.row)
 		}
-		if err != nil || verdict == yes {
+		if err != nil || verdict == expr.Yes {
 			j.matched = true
 			return true, err
 		}

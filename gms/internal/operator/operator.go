@@ -14,6 +14,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
+	"github.com/hamaldb/hamal/gms/internal/expr"
 	"github.com/hamaldb/hamal/gms/internal/schema"
 )
 
@@ -24,8 +25,6 @@ func Build(ctx *sql.Context, others sql.NodeExecBuilder, n sql.Node, outer sql.R
 	switch n := n.(type) {
 	case *plan.Distinct:
 		return b.distinct(n)
-	case *plan.Limit:
-		return b.extreme(n)
 	case *plan.HashLookup:
 		return b.nullMatch(n)
 	case *plan.GroupBy:
@@ -145,7 +144,7 @@ func (f *filter) Next(ctx *sql.Context) (sql.Row, error) {
 		}
 		if verdict, err := f.condition(ctx, row); err != nil {
 			return nil, err
-		} else if verdict == yes {
+		} else if verdict == expr.Yes {
 			return row, nil
 		}
 	}

@@ -1,4 +1,5 @@
-// Package replan changes plans that GMS would never finish, and refuses those that it would run wrongly.
+// Package replan changes bound plans that GMS would never finish or would run
+// wrongly, and refuses those that it cannot mend.
 package replan
 
 import (
@@ -13,7 +14,7 @@ import (
 // Bound prepares a plan, in place, for analysis.
 func Bound(ctx *sql.Context, n sql.Node, flags *sql.QueryFlags) error {
 	if insert, ok := n.(*plan.InsertInto); ok {
-		return vetUpsert(ctx, insert)
+		return vetUpsert(insert)
 	}
 	if !flags.IsSet(sql.QFlagCrossJoin) || flags.DmlIsSet() {
 		return nil

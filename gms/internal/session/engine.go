@@ -19,6 +19,7 @@ import (
 	"github.com/hamaldb/hamal/gms/internal/joincost"
 	"github.com/hamaldb/hamal/gms/internal/locking"
 	"github.com/hamaldb/hamal/gms/internal/monitor"
+	"github.com/hamaldb/hamal/gms/internal/operator"
 	"github.com/hamaldb/hamal/gms/internal/routine"
 	"github.com/hamaldb/hamal/gms/internal/schema"
 )
@@ -102,6 +103,7 @@ func (e *shared) Build(b *analyzer.Builder) *Engine {
 	a.Catalog.StatsProvider = e.statistics
 	a.Coster = locking.Coster{Coster: joincost.New(), Locks: func(ctx *sql.Context) bool { return aimOf(ctx) != speed }}
 	bounded.KeepListsAhead(a)
+	operator.KeepExtremes(a)
 	locking.AllowNesting(a, func(ctx *sql.Context) bool { return aimOf(ctx) == fewLocksNested })
 
 	ctx := sql.NewEmptyContext()

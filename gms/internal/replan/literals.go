@@ -1,4 +1,4 @@
-package operator
+package replan
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"
@@ -6,6 +6,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/hamaldb/hamal/gms/internal/expr"
 )
 
 // CollateLiterals gives each string in a bound plan the collation of the column
@@ -33,7 +35,7 @@ func CollateLiterals(ctx *sql.Context, n sql.Node) {
 }
 
 func collate(ctx *sql.Context, column sql.Expression, others ...sql.Expression) {
-	if !isColumn(column) {
+	if !expr.Is[*expression.GetField](column) {
 		return
 	}
 	t, ok := column.Type(ctx).(sql.StringType)
