@@ -29,7 +29,8 @@
 // Latches are taken from the top down and from left to right, and a node is
 // latched before the one that led to it is let go.
 //
-// This package is one layer of the engine. Programs use package engine.
+// This package is one layer of the engine. It is not meant for outside programs,
+// which use package engine or gms.
 package blink
 
 import (

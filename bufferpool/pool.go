@@ -5,7 +5,8 @@
 // need not write one at commit (no force). It keeps one rule in return: the log
 // is durable up to a page's LSN before the page is written.
 //
-// This package is one layer of the engine. Programs use package engine.
+// This package is one layer of the engine. It is not meant for outside programs,
+// which use package engine or gms.
 package bufferpool
 
 import (

@@ -31,7 +31,7 @@ func (s *Store) Backup(ctx context.Context, dir string, progress Progress) error
 	if err != nil {
 		return err
 	}
-	source := backup.Source{FS: s.dir.fs, Data: s.dir.data(), Format: formatVersion, Log: s.log, Pool: s.pool, Txs: s.txs}
+	source := backup.Source{FS: s.dir.fs, Data: s.dir.data(), Log: s.log, Pool: s.pool, Txs: s.txs}
 	if err = backup.Write(ctx, source, dir, progress); err != nil && s.closing.Err() != nil {
 		return ErrClosed
 	}

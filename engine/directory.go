@@ -16,15 +16,10 @@ import (
 	"github.com/hamaldb/hamal/internal/wal"
 )
 
-// Package layout says what a store's directory holds.
+// A directory is a store's. Package layout says what it holds.
 //
 // Creating a store is atomic. FORMAT is written first, under the name CREATING,
 // and gets its own name last. Whoever finds CREATING starts again.
-const (
-	formatLine    = "Hamal store, format %d\n"
-	formatVersion = 1
-)
-
 type directory struct {
 	fs   vfs.FS
 	root string
@@ -36,21 +31,12 @@ func (d directory) data() string            { return d.path(layout.Data) }
 func (d directory) tmp() string             { return d.path(layout.Temporary) }
 
 // lock takes the directory for this process, and says whether it holds a store.
-// It writes nothing in a directory that it refuses.
 func (d directory) lock() (lock io.Closer, exists bool, err error) {
-	if err := vfs.MkdirAll(d.fs, d.root); err != nil {
-		return nil, false, err
-	}
-	if _, err := d.holdsStore(); err != nil {
-		return nil, false, err
-	}
-	if lock, err = d.fs.Lock(d.path(layout.Lock)); err != nil {
-		return nil, false, err
-	}
-	if exists, err = d.holdsStore(); err != nil {
-		return nil, false, errors.Join(err, lock.Close())
-	}
-	return lock, exists, nil
+	lock, err = vfs.LockDir(d.fs, d.root, layout.Lock, func() (err error) {
+		exists, err = d.holdsStore()
+		return err
+	})
+	return lock, exists, err
 }
 
 func (d directory) holdsStore() (bool, error) {
@@ -59,37 +45,20 @@ func (d directory) holdsStore() (bool, error) {
 		return false, err
 	}
 	if slices.Contains(names, layout.Format) {
-		return true, d.checkFormat()
+		return true, layout.CheckFormat(d.fs, d.root)
 	}
 	if slices.Contains(names, layout.Restoring) {
 		return false, errcode.NotAStore.About(d.root + " holds a restore that has not finished")
 	}
-	for _, name := range names {
-		if name != layout.Lock && name != layout.LostAndFound && !slices.Contains(names, layout.Creating) {
-			return false, errcode.NotAStore.About(fmt.Sprintf("%s has no %s file, and is not empty", d.root, layout.Format))
-		}
+	if !slices.Contains(names, layout.Creating) && !layout.IsEmpty(names, layout.Lock) {
+		return false, errcode.NotAStore.About(fmt.Sprintf("%s has no %s file, and is not empty", d.root, layout.Format))
 	}
 	return false, nil
 }
 
-func (d directory) checkFormat() error {
-	text, err := vfs.ReadFile(d.fs, d.path(layout.Format))
-	if err != nil {
-		return err
-	}
-	var version int
-	if _, err := fmt.Sscanf(string(text), formatLine, &version); err != nil {
-		return errcode.NotAStore.About(d.path(layout.Format) + " names no Hamal format")
-	}
-	if version != formatVersion {
-		return errcode.Format.About(fmt.Sprintf("%s has format %d, and this Hamal reads format %d", d.root, version, formatVersion))
-	}
-	return nil
-}
-
 // beginCreating makes the files of a store that has no containers yet.
 func (d directory) beginCreating(logFileSize int64) error {
-	if err := vfs.WriteFile(d.fs, d.path(layout.Creating), fmt.Appendf(nil, formatLine, formatVersion)); err != nil {
+	if err := layout.WriteFormat(d.fs, d.root, layout.Creating); err != nil {
 		return err
 	}
 	for _, dir := range []string{d.log(), d.data()} {

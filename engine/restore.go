@@ -3,8 +3,6 @@ package engine
 import (
 	"context"
 	"errors"
-	"fmt"
-	"io"
 	"io/fs"
 	"slices"
 	"time"
@@ -42,12 +40,12 @@ func Restore(ctx context.Context, backupDir, dir string, o RestoreOptions) (last
 		return lastCommit, err
 	}
 	r, err := backup.NewRestorer(backup.Plan{
-		FS: s.dir.fs, From: backupDir, Format: formatVersion, Archive: o.Archive, Until: o.Until, Progress: o.Progress,
+		FS: s.dir.fs, From: backupDir, Archive: o.Archive, Until: o.Until, Progress: o.Progress,
 	})
 	if err != nil {
 		return lastCommit, err
 	}
-	lock, err := s.dir.lockForRestore()
+	lock, err := vfs.LockDir(s.dir.fs, s.dir.root, layout.Lock, s.dir.refuseToOverwrite)
 	if err != nil {
 		return lastCommit, err
 	}
@@ -77,38 +75,20 @@ func (s *Store) recoverRestored(o Options) error {
 	return errors.Join(err, s.Close())
 }
 
-// lockForRestore takes a directory that is empty, or holds an unfinished restore.
-func (d directory) lockForRestore() (io.Closer, error) {
-	if err := vfs.MkdirAll(d.fs, d.root); err != nil {
-		return nil, err
-	}
-	if err := d.refuseToOverwrite(); err != nil {
-		return nil, err
-	}
-	lock, err := d.fs.Lock(d.path(layout.Lock))
-	if err != nil {
-		return nil, err
-	}
-	if err := d.refuseToOverwrite(); err != nil {
-		return nil, errors.Join(err, lock.Close())
-	}
-	return lock, nil
-}
-
+// refuseToOverwrite accepts a directory that is empty, or holds an unfinished restore.
 func (d directory) refuseToOverwrite() error {
 	names, err := d.fs.List(d.root)
 	switch {
 	case slices.Contains(names, layout.Format):
 		return errcode.Invalid.About(d.root + " holds a store, which a restore never overwrites")
-	case slices.Contains(names, layout.Restoring):
-	case slices.ContainsFunc(names, func(name string) bool { return name != layout.Lock && name != layout.LostAndFound }):
+	case !slices.Contains(names, layout.Restoring) && !layout.IsEmpty(names, layout.Lock):
 		return errcode.Invalid.About(d.root + " is not empty")
 	}
 	return err
 }
 
 func (d directory) beginRestoring() error {
-	if err := vfs.WriteFile(d.fs, d.path(layout.Restoring), fmt.Appendf(nil, formatLine, formatVersion)); err != nil {
+	if err := layout.WriteFormat(d.fs, d.root, layout.Restoring); err != nil {
 		return err
 	}
 	return errors.Join(d.makeEmpty(d.log()), d.makeEmpty(d.data()))

@@ -216,7 +216,7 @@ func TestOpenRefusesAndTouchesNothing(t *testing.T) {
 		"foreign":      {func(dir string) error { return os.Remove(filepath.Join(dir, layout.Format)) }, ErrNotAStore},
 		"missing file": {func(dir string) error { return os.Remove(filepath.Join(dir, "data", "1.pages")) }, ErrDamaged},
 		"newer format": {func(dir string) error {
-			return os.WriteFile(filepath.Join(dir, layout.Format), fmt.Appendf(nil, formatLine, formatVersion+1), 0o600)
+			return os.WriteFile(filepath.Join(dir, layout.Format), []byte("Hamal store, format 2\n"), 0o600)
 		}, ErrFormat},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -262,4 +262,13 @@ func TestCheckFindsAStrayEntry(t *testing.T) {
 	at, _, err := tb.find(tx, 1, Exclusive)
 	require.NoError(t, errors.Join(err, tb.heap.Delete(tx, at)))
 	require.ErrorContains(t, tb.store.Check(tx), "stray entry")
+}
+
+func TestOpenDoesNotReturnAStoreThatHasStopped(t *testing.T) {
+	tb := newTable(t)
+	files := tb.files().Kill()
+	require.NoError(t, files.Remove("store/log/control.1"))
+	files.SetFull(true) // so that the restart's checkpoint cannot make it again
+	_, err := Open("store", smallOptions(files))
+	require.ErrorIs(t, err, ErrDiskFull)
 }

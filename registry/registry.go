@@ -6,7 +6,8 @@
 // they look the code up in a Table that those modules filled when the store
 // was opened.
 //
-// This package is one layer of the engine. Programs use package engine.
+// This package is one layer of the engine. It is not meant for outside programs,
+// which use package engine or gms.
 package registry
 
 import (

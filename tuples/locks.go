@@ -48,7 +48,7 @@ func (h Heap) Request(tx *txmgr.Tx, at page.Location, writer txmgr.TxID, mode lo
 			writer = last
 		}
 	}
-	r.counted, r.Wait = tx.RequestRow(r.name, writer, mode, lock.Held)
+	r.counted, r.Wait = tx.RequestRow(r.name, writer, mode)
 	return r, nil
 }
 

@@ -21,7 +21,8 @@
 // Slack is room that an undo may need. A slot does not shrink while its writer
 // runs, so a rollback never looks for space. Purge trims it later.
 //
-// This package is one layer of the engine. Programs use package engine.
+// This package is one layer of the engine. It is not meant for outside programs,
+// which use package engine or gms.
 package tuples
 
 import (

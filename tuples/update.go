@@ -32,7 +32,7 @@ func (h Heap) Update(tx *txmgr.Tx, at page.Location, tuple []byte) error {
 
 	// The latch must go while segments are written, so the lock has to be
 	// explicit. Nobody else has it, or fixToWrite would have waited.
-	_, w := tx.RequestRow(h.rowName(at), head.version().Tx, lock.X, lock.Held)
+	_, w := tx.RequestRow(h.rowName(at), head.version().Tx, lock.X)
 	keep := head.image().slotSize() - recordHeader - linkSize // purge may trim any more
 	f.Unfix(latch.Exclusive)
 	if err := tx.Await(w); err != nil {

@@ -128,18 +128,18 @@ func (t *Tx) IntendRows(heap page.ContainerID, mode lock.Mode) *lock.Wait {
 // RequestRow asks for a row's lock. Call it under the latch of the page that
 // holds the tuple, whose version names writer. If counted is true and any wait
 // succeeds, ReleaseRow can take the request back.
-func (t *Tx) RequestRow(row lock.Name, writer TxID, mode lock.Mode, d lock.Duration) (counted bool, w *lock.Wait) {
+func (t *Tx) RequestRow(row lock.Name, writer TxID, mode lock.Mode) (counted bool, w *lock.Wait) {
 	held := t.locksOn(row.Container)
 	if t.Is(writer) || held.allRows.Covers(mode) || held.table.Covers(mode) {
 		return false, nil
 	}
 	t.exposeLock(row, writer)
 	before := t.owner.Count()
-	if w = t.owner.Request(row, mode, d); d == lock.Held && (w != nil || t.owner.Count() > before) {
+	if w = t.owner.Request(row, mode, lock.Held); w != nil || t.owner.Count() > before {
 		held.rowCount++
 	}
 	held.rowMode = held.rowMode.Join(mode)
-	return d == lock.Held, w
+	return true, w
 }
 
 // ReleaseRow takes back a counted request.

@@ -15,7 +15,8 @@
 //     never undone, such as a page split. One record may change several pages,
 //     all or none.
 //
-// This package is one layer of the engine. Programs use package engine.
+// This package is one layer of the engine. It is not meant for outside programs,
+// which use package engine or gms.
 package txmgr
 
 import (

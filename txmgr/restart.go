@@ -96,7 +96,8 @@ func (m *Manager) Restart(a Analysis) (done Recovery, err error) {
 		}
 		done.RolledBack++
 	}
-	if err := m.checkpoint(0); err != nil && !errors.Is(err, errcode.DiskFull) { // the last one still serves
+	// If there is no room for a checkpoint, the last one still serves.
+	if err := m.checkpoint(0); err != nil && (!errors.Is(err, errcode.DiskFull) || m.cfg.Log.Err() != nil) {
 		return done, err
 	}
 	m.every(m.Purge)

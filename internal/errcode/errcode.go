@@ -100,6 +100,14 @@ func (c Code) Wrap(cause error) error {
 	return fmt.Errorf("%w: %w", c, cause)
 }
 
+// CheckFormat refuses something that says it has another format than the known one.
+func CheckFormat(name string, found, known uint32) error {
+	if found == known {
+		return nil
+	}
+	return Format.About(fmt.Sprintf("%s has format %d, and this Hamal reads format %d", name, found, known))
+}
+
 // Subject returns an error's text without its code's, for restating it with
 // more context.
 func Subject(err error) string {

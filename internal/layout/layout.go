@@ -2,6 +2,8 @@
 // the commands that read a store without opening it.
 package layout
 
+import "slices"
+
 // The names.
 const (
 	Format    = "FORMAT"    // the format's version
@@ -20,3 +22,8 @@ const (
 	// BackupLog is the log in the directory of a backup.
 	BackupLog = "log.wal"
 )
+
+// IsEmpty reports whether a directory with these names counts as empty, but for some.
+func IsEmpty(names []string, but ...string) bool {
+	return !slices.ContainsFunc(names, func(name string) bool { return name != LostAndFound && !slices.Contains(but, name) })
+}

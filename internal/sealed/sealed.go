@@ -62,8 +62,8 @@ func Read[T any](files vfs.FS, name string) (T, error) {
 	if _, err := fmt.Sscanf(string(content[len(text):]), sealLine, &foundVersion, &foundSum); err != nil || foundSum != sum(text) {
 		return none, errcode.Damaged.About(name + " has the wrong checksum")
 	}
-	if foundVersion != version {
-		return none, errcode.Format.About(fmt.Sprintf("%s has version %d", name, foundVersion))
+	if err := errcode.CheckFormat(name, foundVersion, version); err != nil {
+		return none, err
 	}
 	if err := json.Unmarshal(text, &value); err != nil {
 		return none, errcode.Damaged.About(name + ": " + err.Error())

@@ -100,6 +100,26 @@ func MkdirAll(files FS, dir string) error {
 	return files.SyncDir(parent)
 }
 
+// LockDir makes a directory if needed, and locks a file in it if accept allows.
+// It asks before, so as to write nothing in a directory that is refused, and again
+// once nobody else can change the answer.
+func LockDir(files FS, dir, lockName string, accept func() error) (io.Closer, error) {
+	if err := MkdirAll(files, dir); err != nil {
+		return nil, err
+	}
+	if err := accept(); err != nil {
+		return nil, err
+	}
+	lock, err := files.Lock(filepath.Join(dir, lockName))
+	if err != nil {
+		return nil, err
+	}
+	if err := accept(); err != nil {
+		return nil, errors.Join(err, lock.Close())
+	}
+	return lock, nil
+}
+
 // RemoveAll durably removes the files in a directory that has no subdirectory.
 func RemoveAll(files FS, dir string) error {
 	names, err := files.List(dir)

@@ -112,8 +112,8 @@ func loadControl(files vfs.FS, dir string) (newest control, err error) {
 		if len(b) < controlSize || binary.LittleEndian.Uint32(b) != crc32.Checksum(b[4:controlSize], castagnoli) {
 			continue
 		}
-		if version := binary.LittleEndian.Uint32(b[4:]); version != controlVersion {
-			return control{}, errcode.Format.About(fmt.Sprintf("%s has version %d", name, version))
+		if err := errcode.CheckFormat(name, binary.LittleEndian.Uint32(b[4:]), controlVersion); err != nil {
+			return control{}, err
 		}
 		field := func(i int) LSN { return LSN(binary.LittleEndian.Uint64(b[12+8*i:])) }
 		c := control{binary.LittleEndian.Uint32(b[8:]), field(0), field(1), field(2), field(3), History(field(4))}

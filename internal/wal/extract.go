@@ -94,8 +94,8 @@ func (x *Extract) readHeader() error {
 	if binary.LittleEndian.Uint32(b) != crc32.Checksum(b[4:], castagnoli) {
 		return errcode.Damaged.About(x.name + " has no intact header")
 	}
-	if version := binary.LittleEndian.Uint32(b[4:]); version != extractVersion {
-		return errcode.Format.About(fmt.Sprintf("%s has version %d", x.name, version))
+	if err := errcode.CheckFormat(x.name, binary.LittleEndian.Uint32(b[4:]), extractVersion); err != nil {
+		return err
 	}
 	field := func(i int) uint64 { return binary.LittleEndian.Uint64(b[8+8*i:]) }
 	x.History, x.From, x.Last, x.To = History(field(0)), LSN(field(1)), LSN(field(2)), LSN(field(3))

@@ -30,7 +30,7 @@ const (
 
 // A manifest lists what a backup holds.
 type manifest struct {
-	Format      int         `json:"format"` // the store's
+	Format      uint32      `json:"format"` // the store's
 	Began       time.Time   `json:"began"`
 	History     string      `json:"history"`
 	LogFileSize int64       `json:"log_file_size"`

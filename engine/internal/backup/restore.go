@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"slices"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/hamaldb/hamal/bufferpool"
 	"github.com/hamaldb/hamal/internal/errcode"
+	"github.com/hamaldb/hamal/internal/layout"
 	"github.com/hamaldb/hamal/internal/vfs"
 	"github.com/hamaldb/hamal/internal/wal"
 	"github.com/hamaldb/hamal/txmgr"
@@ -24,7 +24,6 @@ const copyChunk = 1 << 20
 type Plan struct {
 	FS       vfs.FS
 	From     string
-	Format   int       // the only one that can be restored
 	Archive  string    // or "" to stop at the backup's end
 	Until    time.Time // or zero to stop at the archive's end
 	Progress func(done, total int64)
@@ -47,8 +46,8 @@ func NewRestorer(p Plan) (*Restorer, error) {
 	}
 	source := vfs.ForReading(p.FS)
 	m, err := readManifest(source, p.From)
-	if err == nil && m.Format != p.Format {
-		err = errcode.Format.About(fmt.Sprintf("%s has format %d, and this Hamal reads format %d", p.From, m.Format, p.Format))
+	if err == nil {
+		err = errcode.CheckFormat(p.From, m.Format, layout.FormatVersion)
 	}
 	if err != nil {
 		return nil, err

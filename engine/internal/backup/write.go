@@ -25,12 +25,11 @@ import (
 
 // A Source is an open store.
 type Source struct {
-	FS     vfs.FS
-	Data   string // the directory of its containers
-	Format int
-	Log    *wal.Log
-	Pool   *bufferpool.Pool
-	Txs    *txmgr.Manager
+	FS   vfs.FS
+	Data string // the directory of its containers
+	Log  *wal.Log
+	Pool *bufferpool.Pool
+	Txs  *txmgr.Manager
 }
 
 type writer struct {
@@ -65,28 +64,18 @@ func discard(files vfs.FS, dir string) {
 	}
 }
 
+// takeEmpty refuses another backup's mark too, unless it came after the first look:
+// then the lock on it decides whose the directory is.
 func takeEmpty(files vfs.FS, dir string) (io.Closer, error) {
-	if err := vfs.MkdirAll(files, dir); err != nil {
-		return nil, err
-	}
-	requireEmpty := func(but ...string) error {
+	var allowed []string
+	return vfs.LockDir(files, dir, incompleteName, func() error {
 		names, err := files.List(dir)
-		if slices.ContainsFunc(names, func(name string) bool { return name != layout.LostAndFound && !slices.Contains(but, name) }) {
+		if !layout.IsEmpty(names, allowed...) {
 			return errcode.Invalid.About(dir + " is not empty")
 		}
+		allowed = []string{incompleteName}
 		return err
-	}
-	if err := requireEmpty(); err != nil {
-		return nil, err
-	}
-	lock, err := files.Lock(filepath.Join(dir, incompleteName))
-	if err != nil {
-		return nil, err
-	}
-	if err := requireEmpty(incompleteName); err != nil {
-		return nil, errors.Join(err, lock.Close())
-	}
-	return lock, nil
+	})
 }
 
 // write holds the log from a checkpoint on, copies the pages, and then copies the
@@ -94,7 +83,7 @@ func takeEmpty(files vfs.FS, dir string) (io.Closer, error) {
 // has. It also creates and drops the containers that come and go meanwhile: their
 // files are not needed, because no restore stops short of the log's end.
 func (w *writer) write(ctx context.Context) error {
-	m := manifest{Format: w.Format, Began: time.Now().UTC(), History: w.Log.History().String(), LogFileSize: w.Log.SegmentSize()}
+	m := manifest{Format: layout.FormatVersion, Began: time.Now().UTC(), History: w.Log.History().String(), LogFileSize: w.Log.SegmentSize()}
 	if err := w.Txs.Checkpoint(); err != nil {
 		return err
 	}

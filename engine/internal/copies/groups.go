@@ -113,6 +113,9 @@ func (s *Set) ownerOf(group string) (owner, error) {
 func (s *Set) claim(group string, known bool, trails func() bool) error {
 	us := owner{s.root, s.saved.Token}
 	found, ownerErr := s.ownerOf(group)
+	if errors.Is(ownerErr, errcode.Format) {
+		return ownerErr
+	}
 	if ownerErr == nil && found != us && (found.Store != us.Store || !trails()) {
 		return errcode.Invalid.About("it mirrors another store, or an earlier one, at " + found.Store + "; empty it to use it")
 	}
@@ -120,9 +123,7 @@ func (s *Set) claim(group string, known bool, trails func() bool) error {
 	if err != nil {
 		return err
 	}
-	if ownerErr != nil && !known && slices.ContainsFunc(names, func(name string) bool {
-		return name != layout.Lock && name != ownerName+sealed.Unfinished && name != layout.LostAndFound
-	}) {
+	if ownerErr != nil && !known && !layout.IsEmpty(names, layout.Lock, ownerName+sealed.Unfinished) {
 		return errcode.Invalid.About("a new mirror must be empty")
 	}
 	lock, err := s.files.Lock(filepath.Join(group, layout.Lock))

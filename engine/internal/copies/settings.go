@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	// Off, as the archive or as the only mirror, asks for none.
-	Off = "off"
+	// off, as the archive or as the only mirror, asks for none.
+	off = "off"
 
 	maxMirrors = 2
 )
@@ -74,7 +74,7 @@ func (s *Set) decide(mirrors []string, archive string) (err error) {
 		s.logger.WithField("original", s.saved.Store).Warn("the store was moved or copied, and leaves the original's mirrors and archive alone")
 	}
 	s.settled = asked || s.saved.Store == s.root
-	if archive == Off {
+	if archive == off {
 		s.archive = ""
 	} else if archive != "" {
 		if s.archive, err = Beside(s.files, s.root, archive); err != nil {
@@ -95,7 +95,7 @@ func (s *Set) decide(mirrors []string, archive string) (err error) {
 }
 
 func (s *Set) placeMirrors(names []string) (dirs []string, _ error) {
-	if slices.Equal(names, []string{Off}) {
+	if slices.Equal(names, []string{off}) {
 		return nil, nil
 	}
 	if len(names) > maxMirrors {
@@ -106,7 +106,7 @@ func (s *Set) placeMirrors(names []string) (dirs []string, _ error) {
 		if err != nil {
 			return nil, err
 		}
-		if name == Off || slices.Contains(dirs, dir) || dir == s.archive {
+		if name == off || slices.Contains(dirs, dir) || dir == s.archive {
 			return nil, errcode.Invalid.About(fmt.Sprintf("%q clashes with another mirror or with the archive", name))
 		}
 		dirs = append(dirs, dir)

@@ -29,6 +29,8 @@ func Choose(cfg wal.Config, groups []string) (string, error) {
 	)
 	for _, cfg.Dir = range groups {
 		switch l, err := survey(cfg); {
+		case errors.Is(err, errcode.Format): // or it would be repaired
+			return "", err
 		case err != nil:
 			faults = append(faults, err)
 		case best != nil && l.History() != best.History():
