@@ -14,12 +14,12 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
+	"github.com/hamaldb/hamal/gms/internal/variables"
 )
 
 const bufferSize = 64 << 10
@@ -41,8 +41,7 @@ func Load(ctx *sql.Context, n *plan.LoadData, tree ast.Statement) (sql.RowIter, 
 		return nil, err
 	}
 	limit, _ := ctx.GetSessionVariable(ctx, "max_allowed_packet")
-	size, _, _ := types.Int64.Convert(ctx, limit)
-	r.fields.limit = int(size.(int64))
+	r.fields.limit = int(variables.Number(limit))
 	if r.file, err = openFile(ctx, n); err != nil {
 		return nil, err
 	}
@@ -73,7 +72,7 @@ func openFile(ctx *sql.Context, n *plan.LoadData) (io.ReadCloser, error) {
 		}
 		return file, nil
 	}
-	if _, allowed, _ := sql.SystemVariables.GetGlobal("local_infile"); allowed == int8(0) {
+	if variables.GlobalNumber("local_infile") == 0 {
 		return nil, sqlerr.Number(3948).New("Loading local data is disabled; this must be enabled on both the client and server sides")
 	}
 	return ctx.LoadInfile(n.File)

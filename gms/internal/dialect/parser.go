@@ -92,6 +92,9 @@ func parse(ctx context.Context, query string, multi bool, o ast.ParserOptions) (
 	return tree, trimEnd(written), end, nil
 }
 
+// After returns the statements that follow one which ends at end.
+func After(text string, end int) string { return strings.TrimLeft(text[end:], ";"+spaces) }
+
 // firstStatement returns query up to its first semicolon, and the position
 // after that. A routine's body can have semicolons of its own, and only the
 // parser can tell where it ends, so then it returns the whole of query.

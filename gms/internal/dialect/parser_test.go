@@ -42,8 +42,8 @@ func TestLockingClausesReachTheTree(t *testing.T) {
 			"CREATE PROCEDURE p() BEGIN DECLARE c CURSOR FOR SELECT a FROM t %s; END",
 		} {
 			query := fmt.Sprintf(form, clause)
-			respelled, _ := Respell(query, defaultMode)
-			for _, text := range []string{query, respelled} {
+			again, _ := respelled(query, defaultMode)
+			for _, text := range []string{query, again} {
 				var got []Locking
 				Walk(mustParse(t, text), func(node any) {
 					if l, ok := node.(*ast.Lock); ok && LockingOf(l).Strength != NoLock {

@@ -8,14 +8,6 @@ import (
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
-// Respell returns query as the stock parser needs it, or query itself if that
-// will do. It keeps the placeholders and their order, and [Parser] reads the
-// result as it reads query. The error is for a query that is too deep.
-func Respell(query string, o ast.ParserOptions) (string, error) {
-	r, err := respell(ResolveComments(query, o), o)
-	return r.text, err
-}
-
 // A respelling is a text, and the passes of edits that made it.
 type respelling struct {
 	text   string

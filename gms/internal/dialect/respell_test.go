@@ -38,17 +38,23 @@ func respellCases(tb testing.TB) (cases [][2]string) {
 	return cases
 }
 
+// respelled returns query as the stock parser is given it.
+func respelled(query string, o ast.ParserOptions) (string, error) {
+	r, err := respell(ResolveComments(query, o), o)
+	return r.text, err
+}
+
 func TestRespell(t *testing.T) {
 	for _, c := range respellCases(t) {
 		query, want := c[0], c[1]
-		got, err := Respell(query, defaultMode)
+		got, err := respelled(query, defaultMode)
 		if err != nil || !slices.Equal(tokensOf(got, defaultMode), tokensOf(want, defaultMode)) || want == query && got != query {
 			t.Errorf("%s\n got %s (%v)\nwant %s", query, got, err, want)
 		}
 		if _, err := ast.Parse(got); err != nil {
 			t.Errorf("%s: %v", got, err)
 		}
-		if again, _ := Respell(got, defaultMode); again != got {
+		if again, _ := respelled(got, defaultMode); again != got {
 			t.Errorf("%s\nchanges again, to %s", got, again)
 		}
 	}
@@ -78,14 +84,14 @@ func TestQuotesFollowTheMode(t *testing.T) {
 	// A backslash escapes a quote in a string, but not in a name.
 	const query = `SELECT "a\", N'b' -- "`
 	for _, ansi := range []bool{false, true} {
-		if got, _ := Respell(query, ast.ParserOptions{AnsiQuotes: ansi}); (got != query) != ansi {
+		if got, _ := respelled(query, ast.ParserOptions{AnsiQuotes: ansi}); (got != query) != ansi {
 			t.Errorf("ANSI_QUOTES %v: %s", ansi, got)
 		}
 	}
 }
 
 func TestOrdinaryStatementsCostNoAllocation(t *testing.T) {
-	if n := testing.AllocsPerRun(10, func() { _, _ = Respell(ordinary, defaultMode) }); n != 0 {
+	if n := testing.AllocsPerRun(10, func() { _, _ = respelled(ordinary, defaultMode) }); n != 0 {
 		t.Errorf("%v allocations", n)
 	}
 }
@@ -132,7 +138,7 @@ func FuzzDialect(f *testing.F) {
 		if ddl, ok := tree.(*ast.DDL); ok {
 			_ = text[ddl.SubStatementPositionStart:ddl.SubStatementPositionEnd]
 		}
-		if _, err := Respell(text, o); err != nil {
+		if _, err := respelled(text, o); err != nil {
 			t.Fatalf("%q parses, yet: %v", text, err)
 		}
 	})
@@ -143,7 +149,7 @@ const ordinary = "SELECT c, SUM(k) FROM sbtest1 WHERE id BETWEEN 5000 AND 5099 A
 func BenchmarkOrdinaryStatement(b *testing.B) {
 	b.Run("respell", func(b *testing.B) {
 		for b.Loop() {
-			_, _ = Respell(ordinary, defaultMode)
+			_, _ = respelled(ordinary, defaultMode)
 		}
 	})
 	b.Run("stock parse", func(b *testing.B) {

@@ -2,9 +2,9 @@ package handler
 
 import (
 	"errors"
-	"strings"
 
 	"github.com/hamaldb/hamal/gms/internal/cache"
+	"github.com/hamaldb/hamal/gms/internal/dialect"
 	"github.com/hamaldb/hamal/gms/internal/direct"
 	"github.com/hamaldb/hamal/gms/internal/protocol"
 )
@@ -23,20 +23,20 @@ func (c *connection) queryCached(text string) (rest string, ran bool, err error)
 	if !ok || shape.Placeholders() > 0 {
 		return "", false, nil
 	}
-	if rest = after(text, end); rest != "" && !c.multi {
+	if rest = dialect.After(text, end); rest != "" && !c.multi {
 		return "", false, nil
 	}
 	ran, err = c.runCached(text[:end], shape, protocol.Text, rest != "")
 	return rest, ran, err
 }
 
-// after returns the statements that follow one.
-func after(text string, end int) string { return strings.TrimLeft(text[end:], "; \t\r\n") }
-
 // shapeOf returns the shape of a statement that is being prepared, or nil.
 func (c *connection) shapeOf(text string) *cache.Shape {
+	if !c.session.Caches() {
+		return nil
+	}
 	shape := &cache.Shape{Text: make([]byte, 0, min(len(text), 512))}
-	if end, ok := shape.Read(text, c.session.ParserOptions()); !ok || after(text, end) != "" {
+	if end, ok := shape.Read(text, c.session.ParserOptions()); !ok || dialect.After(text, end) != "" {
 		return nil
 	}
 	return shape

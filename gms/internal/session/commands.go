@@ -9,6 +9,7 @@ import (
 	"github.com/hamaldb/hamal/gms/internal/control"
 	"github.com/hamaldb/hamal/gms/internal/monitor"
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
+	"github.com/hamaldb/hamal/gms/internal/variables"
 )
 
 // commandSchema describes a command's rows. Most have none.
@@ -110,7 +111,7 @@ func (s *Session) setTransaction(ctx *sql.Context, c control.SetTransaction) err
 		set = sql.SystemVariables.SetGlobal
 	}
 	setBoth := func(name string, value any) error {
-		other, _ := otherName(name)
+		other, _ := variables.OtherName(name)
 		return cmp.Or(set(ctx, name, value), set(ctx, other, value))
 	}
 	var err error

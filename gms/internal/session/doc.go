@@ -18,6 +18,9 @@
 // A statement whose shape is in the cache takes a shorter way, from the same
 // table locks to the same end (cached.go).
 //
+// What a session holds between statements is in transaction.go, savepoint.go,
+// locktables.go, readlock.go and xa.go. Statements within routines are in nested.go.
+//
 // Errors leave this package as GMS or the engine made them. Package sqlerr
 // turns them into what a client sees.
 package session

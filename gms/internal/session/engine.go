@@ -16,12 +16,15 @@ import (
 	"github.com/hamaldb/hamal/gms/internal/cache"
 	"github.com/hamaldb/hamal/gms/internal/describe"
 	"github.com/hamaldb/hamal/gms/internal/dialect"
+	"github.com/hamaldb/hamal/gms/internal/events"
 	"github.com/hamaldb/hamal/gms/internal/joincost"
 	"github.com/hamaldb/hamal/gms/internal/locking"
 	"github.com/hamaldb/hamal/gms/internal/monitor"
 	"github.com/hamaldb/hamal/gms/internal/operator"
 	"github.com/hamaldb/hamal/gms/internal/routine"
 	"github.com/hamaldb/hamal/gms/internal/schema"
+	"github.com/hamaldb/hamal/gms/internal/syntax"
+	"github.com/hamaldb/hamal/gms/internal/variables"
 )
 
 // Version is the version of MySQL that clients are told to expect.
@@ -63,7 +66,7 @@ type shared struct {
 
 // NewEngine sets GMS up over a catalog.
 func NewEngine(catalog *backend.Catalog, o Options) (*Engine, error) {
-	declareVariables()
+	variables.Declare()
 	dialect.AcceptDates()
 	describe.RetypeExplain()
 	s := &shared{
@@ -82,17 +85,17 @@ func NewEngine(catalog *backend.Catalog, o Options) (*Engine, error) {
 	if s.branches, err = recoverBranches(catalog.Store()); err != nil {
 		return nil, err
 	}
-	s.applyPersisted()
+	variables.Restore(catalog, o.Log)
 	s.provider = &provider{schema.NewProvider(catalog), s}
 	s.monitor = monitor.New(catalog, s.accounts, s.activities)
 	e := s.Build(analyzer.NewBuilder(s.provider))
-	s.stopEvents = e.scheduleEvents()
+	s.stopEvents = events.Schedule(events.Store{Databases: s.provider, Version: catalog.Version, Run: e.runEvent, Log: o.Log})
 	return e, nil
 }
 
 // Build returns an engine on the same store, with an analyzer from b.
 func (e *shared) Build(b *analyzer.Builder) *Engine {
-	a := schema.OfferVectorIndexes(b).AddOverrides(sql.EngineOverrides{Builder: sql.BuilderOverrides{Parser: parser{}}}).Build()
+	a := schema.OfferVectorIndexes(b).AddOverrides(sql.EngineOverrides{Builder: sql.BuilderOverrides{Parser: syntax.Parser{}}}).Build()
 	built := &Engine{e, a}
 	a.Runner = routineRunner{}
 	a.ExecBuilder.Runner = routineRunner{}

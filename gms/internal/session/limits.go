@@ -8,10 +8,10 @@ import (
 	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
+	"github.com/hamaldb/hamal/gms/internal/variables"
 )
 
 // Limits are the variables that a session's connection must enforce.
@@ -25,26 +25,14 @@ type Limits struct {
 func (s *Session) Limits() Limits { return s.settings.limits }
 
 // LoginTimeout returns @@connect_timeout.
-func LoginTimeout() time.Duration { return seconds(globalNumber("connect_timeout")) }
-
-func globalNumber(name string) int64 {
-	_, value, _ := sql.SystemVariables.GetGlobal(name)
-	return asNumber(value)
+func LoginTimeout() time.Duration {
+	return variables.Seconds(variables.GlobalNumber("connect_timeout"))
 }
-
-// asNumber is needed because GMS does not hold a variable's default in its type.
-func asNumber(value any) int64 {
-	converted, _, _ := types.Int64.Convert(context.Background(), value)
-	n, _ := converted.(int64)
-	return n
-}
-
-func seconds(n int64) time.Duration { return time.Duration(min(n, 100*secondsInYear)) * time.Second }
 
 // CheckRoom fails if the session is one too many for @@max_connections. As in
 // MySQL, one more place is kept for an administrator.
 func (s *Session) CheckRoom() error {
-	excess := int64(s.engine.sessionCount()) - globalNumber("max_connections")
+	excess := int64(s.engine.sessionCount()) - variables.GlobalNumber("max_connections")
 	if excess <= 0 || s.owner || excess == 1 && s.Require(sql.PrivilegeType_Super) == nil {
 		return nil
 	}
@@ -53,7 +41,7 @@ func (s *Session) CheckRoom() error {
 
 // HoldStatement counts a prepared statement against @@max_prepared_stmt_count.
 func (s *Session) HoldStatement() error {
-	limit := globalNumber("max_prepared_stmt_count")
+	limit := variables.GlobalNumber("max_prepared_stmt_count")
 	s.prepared++
 	if s.engine.prepared.Add(1) > limit {
 		s.ReleaseStatement()

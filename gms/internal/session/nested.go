@@ -96,8 +96,8 @@ type routineRunner struct{}
 
 // QueryWithBindings implements sql.StatementRunner. It returns finished rows.
 func (routineRunner) QueryWithBindings(ctx *sql.Context, text string, tree ast.Statement, args map[string]ast.Expr, flags *sql.QueryFlags) (sql.Schema, sql.RowIter, *sql.QueryFlags, error) {
-	s := Of(ctx)
-	r := &run{session: s, ctx: s.NewContext(ctx.Context), statement: FromTree(text, amend(tree)), args: arguments{trees: args}}
+	s := sessionOf(ctx)
+	r := &run{session: s, ctx: s.NewContext(ctx.Context), statement: fromTree(text, tree), args: arguments{trees: args}}
 	r.isFormula = flags != nil && flags.IsSet(sql.QFlagScalarSubquery)
 	if command, _ := control.Parse(text, s.settings.parser); command != nil {
 		r.statement = fromCommand(text, command) // the tree has lost its options

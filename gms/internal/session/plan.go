@@ -19,6 +19,7 @@ import (
 	"github.com/hamaldb/hamal/gms/internal/routine"
 	"github.com/hamaldb/hamal/gms/internal/schema"
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
+	"github.com/hamaldb/hamal/gms/internal/syntax"
 )
 
 // arguments are the values of a statement's placeholders, by name: v1, v2...
@@ -82,6 +83,10 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 		return plan.NothingImpl, new(sql.QueryFlags), nil
 	}
 	s := r.session
+	if database := schema.RenamesFrom(r.statement.tree); database != "" && s.GetCurrentDatabase() == "" {
+		s.SetCurrentDatabase(database)
+		defer s.SetCurrentDatabase("")
+	}
 	b := planbuilder.New(schema.ForBinding(r.ctx, r.statement.tree), s.engine.analyzer.Catalog, nil)
 	if len(r.args.trees) > 0 {
 		b.SetBindings(r.args.trees)
@@ -191,7 +196,7 @@ func (r *run) prepare(n *plan.PrepareQuery) error {
 			return err
 		}
 	}
-	tree, _, _, err := parser{}.Parse(r.ctx, text, false)
+	tree, _, _, err := syntax.Parser{}.Parse(r.ctx, text, false)
 	if _, replaces := r.session.GetPreparedQuery(n.Name); err == nil && !replaces {
 		err = r.session.HoldStatement()
 	}
@@ -212,7 +217,7 @@ func (r *run) resolvePrepared() error {
 	if !ok {
 		return sql.ErrUnknownPreparedStatement.New(execute.Name)
 	}
-	r.statement = FromTree(r.statement.text, tree)
+	r.statement = fromTree(r.statement.text, tree)
 	r.args = arguments{values: map[string]sql.Expression{}}
 	for i, name := range execute.VarList {
 		t, value, err := r.session.GetUserVariable(r.ctx, strings.TrimPrefix(name, "@"))

@@ -108,11 +108,20 @@ func (s *Session) kill(ctx *sql.Context, n *plan.Kill) (sql.RowIter, error) {
 	if a.User != s.Client().User && !s.engine.accounts.Has(ctx, sql.PrivilegeType_Super) {
 		return nil, sqlerr.NotOwnerOfThread.New("You are not owner of thread %d", n.ConnID)
 	}
-	if n.Kt == plan.KillType_Connection && victim.peer != nil {
-		victim.peer.HangUp()
+	if n.Kt == plan.KillType_Connection {
+		victim.hangUp()
 	}
 	if a.Kill != nil {
 		a.Kill()
 	}
 	return sql.RowsToRowIter(sql.Row{types.NewOkResult(0)}), nil
+}
+
+func (s *Session) hangUp() {
+	s.mu.Lock()
+	peer := s.peer
+	s.mu.Unlock()
+	if peer != nil {
+		peer.HangUp()
+	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/hamaldb/hamal/gms/internal/numeric"
 	"github.com/hamaldb/hamal/gms/internal/routine"
 	"github.com/hamaldb/hamal/gms/internal/schema"
+	"github.com/hamaldb/hamal/gms/internal/userlock"
 )
 
 // provider is the store's databases, with the functions that replace GMS's.
@@ -42,7 +43,7 @@ func (p *provider) Function(ctx *sql.Context, database, name string) (sql.Functi
 		return f, true
 	}
 	if strings.EqualFold(name, "get_lock") {
-		return getLockFunction(p.engine.userLocks), true
+		return userlock.Function(p.engine.userLocks), true
 	}
 	return bounded.Function(name)
 }

@@ -1,43 +1,18 @@
 package session
 
 import (
-	"strings"
+	"context"
+	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
-	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/hamaldb/hamal/gms/internal/accounts"
 	"github.com/hamaldb/hamal/gms/internal/compound"
-	"github.com/hamaldb/hamal/gms/internal/dialect"
 	"github.com/hamaldb/hamal/gms/internal/routine"
-	"github.com/hamaldb/hamal/gms/internal/upkeep"
 )
-
-// parseOwn reads the statements that have parsers of their own: those on
-// routines, locking an account, and the upkeep of tables. For any other, the tree and the error are nil.
-func parseOwn(text string, multi bool, o ast.ParserOptions) (tree ast.Statement, parsed, rest string, err error) {
-	text = strings.TrimSpace(text)
-	tree, end := upkeep.Parse(text, o)
-	if tree == nil {
-		tree, end = accounts.Parse(text, o)
-	}
-	if tree == nil {
-		if tree, end, err = routine.Parse(text, parser{}, o); tree == nil || err != nil {
-			return nil, "", "", err
-		}
-	}
-	parsed = dialect.ResolveComments(text, o)
-	after := dialect.NewScanner(parsed[end:], o)
-	if ended, next := after.Accept(";"), after.Peek(); next.Kind == dialect.End {
-		return tree, parsed[:end], "", nil
-	} else if !ended || !multi {
-		return nil, "", "", compound.Unexpected(next)
-	}
-	return tree, parsed[:end], strings.TrimSpace(text[end+after.Pos():]), nil
-}
 
 // Catalog implements routine.Session and upkeep.Session.
 func (s *Session) Catalog() *analyzer.Catalog { return s.engine.analyzer.Catalog }
@@ -80,3 +55,24 @@ func (r *run) call(n *plan.Call) (*Rows, error) {
 
 // Results returns every result of a CALL. Other statements have none.
 func (r *Rows) Results() []compound.Result { return r.results }
+
+// runEvent runs an event in a session of its definer's.
+func (e *Engine) runEvent(parent context.Context, database string, event sql.EventDefinition) (err error) {
+	definer, ok := accounts.ParseDefiner(event.Definer)
+	if !ok {
+		return sql.ErrPrivilegeCheckFailed.New(event.Definer)
+	}
+	s := e.NewSession(e.NextID(), definer)
+	defer s.Close()
+	defer s.Recover(&err)
+	parent, cancel := context.WithCancel(parent)
+	defer cancel()
+	s.ctx = parent
+	s.announce(event.EventBody, cancel, time.Now())
+	s.SetCurrentDatabase(database)
+	ctx := s.NewContext(parent)
+	if err := s.SetSessionVariable(ctx, "sql_mode", event.SqlMode); err != nil {
+		return err
+	}
+	return routine.RunEvent(ctx, event.Name, event.EventBody)
+}

@@ -86,12 +86,12 @@ func (r *Rows) read(ctx *sql.Context) (sql.Row, error) {
 }
 
 func (r *Rows) step(ctx *sql.Context) (_ sql.Row, err error) {
-	defer Of(ctx).Recover(&err)
+	defer sessionOf(ctx).Recover(&err)
 	return r.iter.Next(ctx)
 }
 
 func (r *Rows) closeIter(ctx *sql.Context) (err error) {
-	defer Of(ctx).Recover(&err)
+	defer sessionOf(ctx).Recover(&err)
 	iter := r.iter
 	r.iter = nil
 	return iter.Close(ctx)

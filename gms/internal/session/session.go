@@ -14,6 +14,7 @@ import (
 	"github.com/hamaldb/hamal/gms/internal/accounts"
 	"github.com/hamaldb/hamal/gms/internal/control"
 	"github.com/hamaldb/hamal/gms/internal/monitor"
+	"github.com/hamaldb/hamal/gms/internal/variables"
 )
 
 // A Peer is the client at the other end of a session.
@@ -30,8 +31,8 @@ type Peer interface {
 // nor ends anything.
 type Session struct {
 	*sql.BaseSession
+	variables.Persistence
 	engine   *Engine
-	peer     Peer // may be nil
 	owner    bool
 	closing  sync.Once
 	closed   bool
@@ -56,7 +57,10 @@ type Session struct {
 
 	mu       sync.Mutex // guards what other sessions use
 	activity monitor.Activity
+	peer     Peer // may be nil
 }
+
+var _ sql.PersistableSession = (*Session)(nil)
 
 // NewOwnerSession starts a session for the program that has the store open.
 func (e *Engine) NewOwnerSession(id, capabilities uint32) *Session {
@@ -71,6 +75,7 @@ func (e *Engine) NewOwnerSession(id, capabilities uint32) *Session {
 func (e *Engine) NewSession(id uint32, client sql.Client) *Session {
 	s := &Session{
 		BaseSession: sql.NewBaseSessionWithClientServer("", client, id),
+		Persistence: variables.PersistIn(e.catalog),
 		engine:      e,
 		ctx:         context.Background(),
 	}
@@ -86,7 +91,11 @@ func (e *Engine) NewSession(id uint32, client sql.Client) *Session {
 }
 
 // SetPeer gives the session a client to hang up on and to ask for files.
-func (s *Session) SetPeer(p Peer) { s.peer = p }
+func (s *Session) SetPeer(p Peer) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.peer = p
+}
 
 // Engine returns the engine that made the session.
 func (s *Session) Engine() *Engine { return s.engine }
@@ -118,8 +127,8 @@ func (s *Session) ValidateSession(*sql.Context) error {
 	return errors.New("a Hamal session runs statements only through the gms.Engine that made it")
 }
 
-// Of returns the session that a context from NewContext belongs to.
-func Of(ctx *sql.Context) *Session { return ctx.Session.(*Session) }
+// sessionOf returns the session that a context from NewContext belongs to.
+func sessionOf(ctx *sql.Context) *Session { return ctx.Session.(*Session) }
 
 // NewContext returns a context for one statement.
 func (s *Session) NewContext(parent context.Context) *sql.Context {

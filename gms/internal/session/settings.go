@@ -9,6 +9,7 @@ import (
 
 	"github.com/hamaldb/hamal/gms/internal/control"
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
+	"github.com/hamaldb/hamal/gms/internal/variables"
 )
 
 // settings are the variables that every statement needs, kept ready.
@@ -28,7 +29,7 @@ type settings struct {
 
 func (s *Session) loadSettings() {
 	// The engine takes no time at all to mean no limit.
-	wait := func(name string) time.Duration { return max(seconds(s.number(name)), 1) }
+	wait := func(name string) time.Duration { return max(variables.Seconds(s.number(name)), 1) }
 	s.settings = settings{
 		autocommit:        s.number("autocommit") != 0,
 		level:             control.Level(s.text("transaction_isolation")),
@@ -36,11 +37,11 @@ func (s *Session) loadSettings() {
 		snapshotIsolation: s.number("innodb_snapshot_isolation") != 0,
 		rowWait:           wait("innodb_lock_wait_timeout"),
 		tableWait:         wait("lock_wait_timeout"),
-		selectTime:        seconds(s.number("max_execution_time")) / 1000,
+		selectTime:        variables.Seconds(s.number("max_execution_time")) / 1000,
 		limits: Limits{
 			Packet:   int(s.number("max_allowed_packet")),
-			Idle:     seconds(s.number("wait_timeout")),
-			Transfer: seconds(s.number("net_write_timeout")),
+			Idle:     variables.Seconds(s.number("wait_timeout")),
+			Transfer: variables.Seconds(s.number("net_write_timeout")),
 		},
 		cache:      s.number("hamal_statement_cache") != 0,
 		completion: s.text("completion_type"),
@@ -50,7 +51,7 @@ func (s *Session) loadSettings() {
 
 func (s *Session) number(variable string) int64 {
 	value, _ := s.BaseSession.GetSessionVariable(nil, variable)
-	return asNumber(value)
+	return variables.Number(value)
 }
 
 func (s *Session) text(variable string) string {

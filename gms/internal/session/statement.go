@@ -3,15 +3,16 @@ package session
 import (
 	"context"
 	"errors"
-	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/gms/internal/control"
+	"github.com/hamaldb/hamal/gms/internal/dialect"
 	"github.com/hamaldb/hamal/gms/internal/monitor"
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
+	"github.com/hamaldb/hamal/gms/internal/syntax"
 )
 
 // A Statement is parsed, and can be run many times by the session that parsed it.
@@ -49,11 +50,11 @@ func (s *Session) Parse(text string, multi bool) (st *Statement, rest string, er
 func (s *Session) ParseWith(o ast.ParserOptions, text string, multi bool) (st *Statement, rest string, err error) {
 	defer s.Recover(&err)
 	if command, end := control.Parse(text, o); command != nil {
-		if rest = strings.TrimLeft(text[end:], "; \t\r\n"); multi || rest == "" {
+		if rest = dialect.After(text, end); multi || rest == "" {
 			return fromCommand(text[:end], command), rest, nil
 		}
 	}
-	tree, text, rest, err := parser{}.ParseWithOptions(context.Background(), text, ';', multi, o)
+	tree, text, rest, err := syntax.Parser{}.ParseWithOptions(context.Background(), text, ';', multi, o)
 	switch {
 	case errors.Is(err, ast.ErrEmpty):
 		return &Statement{text: text}, rest, nil
@@ -62,11 +63,16 @@ func (s *Session) ParseWith(o ast.ParserOptions, text string, multi bool) (st *S
 	case err != nil:
 		return nil, "", sql.ErrSyntaxError.New(err.Error())
 	}
-	return FromTree(text, tree), rest, nil
+	return fromTree(text, tree), rest, nil
 }
 
-// FromTree returns the statement for a tree that has been parsed already.
-func FromTree(text string, tree ast.Statement) *Statement {
+// Adopt returns the statement for a tree that some other parser made from text.
+func (s *Session) Adopt(text string, tree ast.Statement) *Statement {
+	tree, text = syntax.Adopt(text, tree, s.settings.parser)
+	return fromTree(text, tree)
+}
+
+func fromTree(text string, tree ast.Statement) *Statement {
 	if command := control.FromTree(tree); command != nil {
 		return fromCommand(text, command)
 	}

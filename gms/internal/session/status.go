@@ -2,15 +2,10 @@ package session
 
 import (
 	"fmt"
-	"strings"
-	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	ast "github.com/dolthub/vitess/go/vt/sqlparser"
-	"github.com/sirupsen/logrus"
 
-	"github.com/hamaldb/hamal/gms/internal/dialect"
 	"github.com/hamaldb/hamal/gms/internal/monitor"
 )
 
@@ -43,43 +38,21 @@ func (s *Session) showStatus(ctx *sql.Context, n *plan.ShowStatus) (sql.RowIter,
 	return sql.RowsToRowIter(s.engine.monitor.Status(rows, s.engine.totals(), own, s.engine.prepared.Load())...), err
 }
 
+// GlobalStatus returns the store's own part of SHOW GLOBAL STATUS. It takes no
+// session, and so changes none of the counts.
+func (e *shared) GlobalStatus() map[string]uint64 {
+	values := map[string]uint64{}
+	for _, row := range e.monitor.Status(nil, e.totals(), nil, e.prepared.Load()) {
+		if value, ok := row[1].(uint64); ok {
+			values[row[0].(string)] = value
+		}
+	}
+	return values
+}
+
 // Summary answers mysqladmin status.
 func (e *shared) Summary() string {
 	all := e.totals()
 	return fmt.Sprintf("Uptime: %d  Threads: %d  Questions: %d  Slow queries: %d",
 		e.monitor.Uptime(), e.sessionCount(), all.Get(monitor.Questions), all.Get(monitor.SlowQueries))
-}
-
-// logIfSlow is called as a statement ends.
-func (s *Session) logIfSlow(text string, started time.Time, err error) {
-	limit := s.engine.options.SlowQuery
-	if limit <= 0 {
-		return
-	}
-	if took := time.Since(started); took >= limit {
-		s.counts.Add(monitor.SlowQueries)
-		s.GetLogger().WithFields(logrus.Fields{
-			"seconds": took.Seconds(), "user": s.Client().User, "failed": err != nil,
-			"query": withoutValues(text, s.settings.parser),
-		}).Warn("slow query")
-	}
-}
-
-// withoutValues returns the start of a statement with no literal and no comment
-// in it. Any of them could be a password.
-func withoutValues(text string, o ast.ParserOptions) string {
-	const atMost = 2048
-	var b strings.Builder
-	s, end := dialect.NewScanner(text, o), 0
-	for t := s.Next(); t.Kind != dialect.End && b.Len() < atMost; t = s.Next() {
-		if t.Pos > end && b.Len() > 0 {
-			b.WriteByte(' ')
-		}
-		if end = t.End(); t.Kind == dialect.Word || t.Kind == dialect.Symbol || t.Kind == dialect.Variable || t.Text[0] == '`' {
-			b.WriteString(t.Text[:min(len(t.Text), atMost)])
-		} else {
-			b.WriteByte('?')
-		}
-	}
-	return b.String()
 }

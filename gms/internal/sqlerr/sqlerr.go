@@ -19,7 +19,8 @@ import (
 // A Number is one of MySQL's error numbers.
 type Number int
 
-// The numbers that Hamal raises itself.
+// The numbers of the protocol, of sessions and of transactions. Elsewhere a number
+// stands beside its message.
 const (
 	TooManyConnections     Number = 1040
 	UnknownCommand         Number = 1047

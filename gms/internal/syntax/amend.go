@@ -1,53 +1,19 @@
-package session
+package syntax
 
 import (
-	"context"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
-	"github.com/hamaldb/hamal/gms/internal/dialect"
-	"github.com/hamaldb/hamal/gms/internal/locking"
+	"github.com/hamaldb/hamal/gms/internal/variables"
 )
 
-// parser is the dialect's parser, followed by the changes that a tree needs
-// before GMS sees it. GMS uses it too, for views, triggers and routines.
-type parser struct{}
-
-func (p parser) ParseSimple(text string) (ast.Statement, error) {
-	tree, _, _, err := p.ParseWithOptions(context.Background(), text, ';', false, ast.ParserOptions{})
-	return tree, err
-}
-
-func (p parser) Parse(ctx *sql.Context, text string, multi bool) (ast.Statement, string, string, error) {
-	return p.ParseWithOptions(ctx, text, ';', multi, sql.LoadSqlMode(ctx).ParserOptions())
-}
-
-func (parser) ParseWithOptions(ctx context.Context, text string, delimiter rune, multi bool, o ast.ParserOptions) (ast.Statement, string, string, error) {
-	if tree, parsed, rest, err := parseOwn(text, multi, o); tree != nil || err != nil {
-		return tree, parsed, rest, err
-	}
-	tree, parsed, rest, err := dialect.Parser{}.ParseWithOptions(ctx, text, delimiter, multi, o)
-	if err == nil {
-		locking.KeepClauses(tree, parsed, o)
-		tree = amend(tree)
-	}
-	return tree, parsed, rest, err
-}
-
-func (parser) ParseOneWithOptions(ctx context.Context, text string, o ast.ParserOptions) (ast.Statement, int, error) {
-	tree, end, err := dialect.Parser{}.ParseOneWithOptions(ctx, text, o)
-	if err == nil {
-		locking.KeepClauses(tree, text, o)
-		tree = amend(tree)
-	}
-	return tree, end, err
-}
-
 // amend steers GMS away from treating a statement in a way that MySQL does not.
+// A second pass over a tree changes nothing.
 func amend(tree ast.Statement) ast.Statement {
 	switch n := tree.(type) {
 	case *ast.Delete:
@@ -69,11 +35,11 @@ func amend(tree ast.Statement) ast.Statement {
 			n.Auth.TargetType, n.Auth.TargetNames = ast.AuthTargetType_DatabaseIdentifiers, []string{n.DBName}
 		}
 	case *ast.Kill:
-		// Anyone may kill their own connections; see Session.kill.
+		// Anyone may kill their own connections; the session checks the rest.
 		n.Auth = ast.AuthInformation{AuthType: ast.AuthType_IGNORE}
 	case *ast.Set:
 		for _, e := range n.Exprs {
-			if other, ok := otherName(e.Name.Name.Lowered()); ok && e.Scope != ast.SetScope_User {
+			if other, ok := variables.OtherName(e.Name.Name.Lowered()); ok && e.Scope != ast.SetScope_User && !assigns(n, e.Scope, other) {
 				n.Exprs = append(n.Exprs, &ast.SetVarExpr{Scope: e.Scope, Name: ast.NewColName(other), Expr: e.Expr})
 			}
 		}
@@ -83,6 +49,10 @@ func amend(tree ast.Statement) ast.Statement {
 		}
 	}
 	return tree
+}
+
+func assigns(n *ast.Set, scope ast.SetScope, name string) bool {
+	return slices.ContainsFunc(n.Exprs, func(e *ast.SetVarExpr) bool { return e.Scope == scope && e.Name.Name.EqualString(name) })
 }
 
 // lockForRead returns the LOCK TABLES that FLUSH TABLES ... WITH READ LOCK amounts to.
@@ -101,13 +71,4 @@ func onTable(privilege string, t ast.TableName) ast.AuthInformation {
 		TargetType:  ast.AuthTargetType_SingleTableIdentifier,
 		TargetNames: []string{t.DbQualifier.String(), t.Name.String()},
 	}
-}
-
-// Adopt returns the statement for a tree that some other parser made from text.
-func (s *Session) Adopt(text string, tree ast.Statement) *Statement {
-	if own, parsed, _, _ := parseOwn(text, false, s.ParserOptions()); own != nil {
-		return FromTree(parsed, own)
-	}
-	locking.KeepClauses(tree, text, s.ParserOptions())
-	return FromTree(text, amend(tree))
 }

@@ -1,4 +1,6 @@
-package session
+// Package events starts each of a store's events when it is due. GMS's own
+// scheduler would run it outside any transaction of ours.
+package events
 
 import (
 	"context"
@@ -8,24 +10,29 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/sirupsen/logrus"
 
-	"github.com/hamaldb/hamal/gms/internal/accounts"
-	"github.com/hamaldb/hamal/gms/internal/routine"
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
 
-// eventTick is how late an event may start.
-const eventTick = 250 * time.Millisecond
+// period is how late an event may start.
+const period = 250 * time.Millisecond
 
-// A scheduler runs each event that is due in a session of its definer's. GMS's
-// own would run it outside any transaction of ours.
+// A Store is where events are kept, and run.
+type Store struct {
+	Databases sql.DatabaseProvider
+	// Version changes whenever an event may have.
+	Version func() uint64
+	Run     func(ctx context.Context, database string, event sql.EventDefinition) error
+	Log     logrus.FieldLogger
+}
+
 type scheduler struct {
-	engine  *Engine
+	Store
 	ctx     context.Context
 	work    sync.WaitGroup
 	running sync.Map // by eventName; an event never overlaps itself
 
 	events  []event // the enabled ones
-	version uint64  // of the catalog, when they were read
+	version uint64  // of the store, when they were read
 }
 
 type eventName struct{ database, name string }
@@ -35,12 +42,12 @@ type event struct {
 	database sql.EventDatabase
 }
 
-// scheduleEvents returns a function that interrupts running events, and waits for them.
-func (e *Engine) scheduleEvents() (stop func()) {
+// Schedule runs events until stop, which interrupts those that are running and waits for them.
+func Schedule(store Store) (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
-	s := &scheduler{engine: e, ctx: ctx, version: e.catalog.Version() - 1}
+	s := &scheduler{Store: store, ctx: ctx, version: store.Version() - 1}
 	s.work.Go(func() {
-		ticker := time.NewTicker(eventTick)
+		ticker := time.NewTicker(period)
 		defer ticker.Stop()
 		for {
 			select {
@@ -61,7 +68,7 @@ func (s *scheduler) tick(now time.Time) {
 	if _, state, _ := sql.SystemVariables.GetGlobal("event_scheduler"); state != "ON" {
 		return
 	}
-	if version := s.engine.catalog.Version(); version != s.version {
+	if version := s.Version(); version != s.version {
 		s.version, s.events = version, s.load()
 	}
 	for _, e := range s.events {
@@ -76,7 +83,7 @@ func (s *scheduler) tick(now time.Time) {
 		s.work.Go(func() {
 			defer s.running.Delete(name)
 			if err := s.fire(e, now); err != nil && s.ctx.Err() == nil {
-				s.engine.Log().WithFields(logrus.Fields{"database": name.database, "event": name.name, "error": sqlerr.Convert(err).Num}).
+				s.Log.WithFields(logrus.Fields{"database": name.database, "event": name.name, "error": sqlerr.Convert(err).Num}).
 					Warn("an event failed")
 			}
 		})
@@ -85,10 +92,10 @@ func (s *scheduler) tick(now time.Time) {
 
 func (s *scheduler) load() (events []event) {
 	ctx := sql.NewContext(s.ctx)
-	for _, database := range s.engine.provider.AllDatabases(ctx) {
+	for _, database := range s.Databases.AllDatabases(ctx) {
 		definitions, _, err := database.(sql.EventDatabase).GetEvents(ctx)
 		if err != nil {
-			s.engine.Log().WithError(err).WithField("database", database.Name()).Error("cannot read events")
+			s.Log.WithError(err).WithField("database", database.Name()).Error("cannot read events")
 		}
 		for _, d := range definitions {
 			if d.Status == sql.EventStatus_Enable.String() {
@@ -135,25 +142,5 @@ func (s *scheduler) fire(e event, now time.Time) error {
 	if err := e.database.UpdateLastExecuted(ctx, e.Name, now); err != nil {
 		return err
 	}
-	definer, ok := accounts.ParseDefiner(e.Definer)
-	if !ok {
-		return sql.ErrPrivilegeCheckFailed.New(e.Definer)
-	}
-	session := s.engine.NewSession(s.engine.NextID(), definer)
-	defer session.Close()
-	return session.runEvent(s.ctx, e)
-}
-
-func (s *Session) runEvent(parent context.Context, e event) (err error) {
-	defer s.Recover(&err)
-	parent, cancel := context.WithCancel(parent)
-	defer cancel()
-	s.ctx = parent
-	s.announce(e.EventBody, cancel, time.Now())
-	s.SetCurrentDatabase(e.database.Name())
-	ctx := s.NewContext(parent)
-	if err := s.SetSessionVariable(ctx, "sql_mode", e.SqlMode); err != nil {
-		return err
-	}
-	return routine.RunEvent(ctx, e.Name, e.EventBody)
+	return s.Run(s.ctx, e.database.Name(), e.EventDefinition)
 }

@@ -1,19 +1,21 @@
-package session
+// Package variables declares Hamal's system variables, reads their values, and
+// keeps those of SET PERSIST in the catalog.
+package variables
 
 import (
 	"sync"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
-	"github.com/dolthub/go-mysql-server/sql/variables"
+	stock "github.com/dolthub/go-mysql-server/sql/variables"
 )
 
 const secondsInYear = 365 * 24 * 60 * 60
 
-// declareVariables amends GMS's variables, which are global to the process.
-var declareVariables = sync.OnceFunc(func() {
+// Declare amends GMS's variables, which are global to the process.
+var Declare = sync.OnceFunc(func() {
 	if sql.StatusVariables == nil {
-		variables.InitStatusVariables()
+		stock.InitStatusVariables()
 	}
 	both, session := sql.GetMysqlScope(sql.SystemVariableScope_Both), sql.GetMysqlScope(sql.SystemVariableScope_Session)
 	global := sql.GetMysqlScope(sql.SystemVariableScope_Global)
@@ -55,7 +57,7 @@ var declareVariables = sync.OnceFunc(func() {
 	// Installers and migration guides read or set these. They change nothing here.
 	for _, name := range []string{"innodb_file_per_table", "log_bin_trust_function_creators"} {
 		declared = append(declared, &sql.MysqlSystemVariable{
-			Name: name, Scope: sql.GetMysqlScope(sql.SystemVariableScope_Global), Dynamic: true, Default: int8(1), Type: types.NewSystemBoolType(name),
+			Name: name, Scope: global, Dynamic: true, Default: int8(1), Type: types.NewSystemBoolType(name),
 		})
 	}
 	collation := sql.Collation_utf8mb4_0900_ai_ci.Name()
@@ -74,9 +76,9 @@ var declareVariables = sync.OnceFunc(func() {
 	sql.SystemVariables.AddSystemVariables(declared)
 })
 
-// otherName returns a variable's second name, if it has one. GMS keeps the two
+// OtherName returns a variable's second name, if it has one. GMS keeps the two
 // apart, so whatever sets one must set both.
-func otherName(variable string) (string, bool) {
+func OtherName(variable string) (string, bool) {
 	switch variable {
 	case "transaction_isolation":
 		return "tx_isolation", true

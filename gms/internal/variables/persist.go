@@ -1,14 +1,21 @@
-package session
+package variables
 
 import (
 	"encoding/json"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/sirupsen/logrus"
 
 	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/internal/errcode"
 )
+
+// Persistence is the part of a sql.PersistableSession that keeps variables in a store.
+type Persistence struct{ catalog *backend.Catalog }
+
+// PersistIn returns the persistence of a store.
+func PersistIn(catalog *backend.Catalog) Persistence { return Persistence{catalog} }
 
 // A persisted is the value of a SET PERSIST. It is stored as one byte of
 // version and then this, in JSON, with one field present.
@@ -23,7 +30,7 @@ type persisted struct {
 const persistedVersion = 1
 
 // PersistGlobal implements sql.PersistableSession.
-func (s *Session) PersistGlobal(ctx *sql.Context, name string, value any) error {
+func (s Persistence) PersistGlobal(ctx *sql.Context, name string, value any) error {
 	variable, _, ok := sql.SystemVariables.GetGlobal(name)
 	switch {
 	case !ok:
@@ -54,7 +61,7 @@ func (s *Session) PersistGlobal(ctx *sql.Context, name string, value any) error 
 	if err != nil {
 		return err
 	}
-	return s.engine.catalog.Update(func(tx *backend.Tx) error {
+	return s.catalog.Update(func(tx *backend.Tx) error {
 		return tx.Put(backend.Object{Kind: backend.Variable, Name: strings.ToLower(name), Data: append([]byte{persistedVersion}, text...)})
 	})
 }
@@ -79,26 +86,26 @@ func persistedValue(o backend.Object) (any, error) {
 }
 
 // GetPersistedValue implements sql.PersistableSession.
-func (s *Session) GetPersistedValue(name string) (any, error) {
-	if o, ok := s.engine.catalog.Object(nil, backend.Variable, "", strings.ToLower(name)); ok {
+func (s Persistence) GetPersistedValue(name string) (any, error) {
+	if o, ok := s.catalog.Object(nil, backend.Variable, "", strings.ToLower(name)); ok {
 		return persistedValue(o)
 	}
 	return nil, nil
 }
 
 // RemovePersistedGlobal implements sql.PersistableSession.
-func (s *Session) RemovePersistedGlobal(name string) error {
+func (s Persistence) RemovePersistedGlobal(name string) error {
 	return s.unpersist(func(persisted string) bool { return strings.EqualFold(persisted, name) })
 }
 
 // RemoveAllPersistedGlobals implements sql.PersistableSession.
-func (s *Session) RemoveAllPersistedGlobals() error {
+func (s Persistence) RemoveAllPersistedGlobals() error {
 	return s.unpersist(func(string) bool { return true })
 }
 
-func (s *Session) unpersist(chosen func(name string) bool) error {
-	return s.engine.catalog.Update(func(tx *backend.Tx) error {
-		for _, o := range s.engine.catalog.Objects(tx, backend.Variable, "") {
+func (s Persistence) unpersist(chosen func(name string) bool) error {
+	return s.catalog.Update(func(tx *backend.Tx) error {
+		for _, o := range s.catalog.Objects(tx, backend.Variable, "") {
 			if !chosen(o.Name) {
 				continue
 			}
@@ -110,16 +117,16 @@ func (s *Session) unpersist(chosen func(name string) bool) error {
 	})
 }
 
-// applyPersisted only warns of a value that it cannot use: a store that would
-// not open could not be put right.
-func (e *shared) applyPersisted() {
-	for _, o := range e.catalog.Objects(nil, backend.Variable, "") {
+// Restore sets the global variables that a store has kept. It only warns of a
+// value that it cannot use: a store that would not open could not be put right.
+func Restore(catalog *backend.Catalog, log logrus.FieldLogger) {
+	for _, o := range catalog.Objects(nil, backend.Variable, "") {
 		value, err := persistedValue(o)
 		if err == nil {
 			err = sql.SystemVariables.AssignValues(map[string]any{o.Name: value})
 		}
 		if err != nil {
-			e.Log().WithError(err).WithField("variable", o.Name).Warn("ignoring a persisted variable")
+			log.WithError(err).WithField("variable", o.Name).Warn("ignoring a persisted variable")
 		}
 	}
 }

@@ -1,4 +1,6 @@
-package session
+// Package userlock has a GET_LOCK whose wait ends when its statement does. GMS's
+// would outlast a KILL, its client and the server, and its session's locks with it.
+package userlock
 
 import (
 	"time"
@@ -7,16 +9,17 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/expression/function"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/hamaldb/hamal/gms/internal/variables"
 )
 
-// userLockPoll is how often a GET_LOCK that waits tries again.
-const userLockPoll = 2 * time.Millisecond
+// poll is how often a GET_LOCK that waits tries again.
+const poll = 2 * time.Millisecond
 
-// getLock is GMS's GET_LOCK with a wait that ends when its statement does. GMS's
-// would outlast a KILL, its client and the server, and its session's locks with it.
 type getLock struct{ *function.GetLock }
 
-func getLockFunction(locks *sql.LockSubsystem) sql.Function {
+// Function returns GET_LOCK, over a store's locks.
+func Function(locks *sql.LockSubsystem) sql.Function {
 	return sql.Function2{Name: "get_lock", Fn: func(ctx *sql.Context, name, timeout sql.Expression) sql.Expression {
 		return getLock{function.CreateNewGetLock(ctx, locks)(ctx, name, timeout).(*function.GetLock)}
 	}}
@@ -46,15 +49,15 @@ func (g getLock) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	for start, limit := time.Now(), asNumber(timeout); ; {
+	for start, limit := time.Now(), variables.Number(timeout); ; {
 		got, err := try.Eval(ctx, nil)
-		if got != int8(0) || err != nil || limit >= 0 && time.Since(start) >= seconds(limit) {
+		if got != int8(0) || err != nil || limit >= 0 && time.Since(start) >= variables.Seconds(limit) {
 			return got, err
 		}
 		select {
 		case <-ctx.Done():
 			return nil, ctx.Err()
-		case <-time.After(userLockPoll):
+		case <-time.After(poll):
 		}
 	}
 }
