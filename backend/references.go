@@ -50,9 +50,9 @@ func (c *Catalog) Children(tx *Tx, t *Table) []*Table {
 		_, changed := tx.changes[child.path]
 		return changed
 	})
-	for _, e := range tx.changes {
-		if e != nil && e.table != nil && slices.ContainsFunc(e.table.def.ForeignKeys, func(k ForeignKey) bool { return k.RefersTo(t) }) {
-			children = append(children, e.table)
+	for _, other := range tx.Defined() {
+		if slices.ContainsFunc(other.def.ForeignKeys, func(k ForeignKey) bool { return k.RefersTo(t) }) {
+			children = append(children, other)
 		}
 	}
 	slices.SortFunc(children, byName)

@@ -42,6 +42,17 @@ func (tx *Tx) Engine() *engine.Tx { return tx.tx }
 // Defines reports whether the transaction has changed the catalog.
 func (tx *Tx) Defines() bool { return len(tx.changes) > 0 }
 
+// Defined returns the tables that the transaction has created or changed, by name.
+func (tx *Tx) Defined() (tables []*Table) {
+	for _, e := range tx.changes {
+		if e != nil && e.table != nil {
+			tables = append(tables, e.table)
+		}
+	}
+	slices.SortFunc(tables, byName)
+	return tables
+}
+
 // A Savepoint is a moment in a transaction.
 type Savepoint struct {
 	Rows    engine.Savepoint

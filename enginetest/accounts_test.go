@@ -67,4 +67,9 @@ func TestRevokeTakesWhatItNames(t *testing.T) {
 	ann.refuse("INSERT INTO db.t VALUES (2)", "denied")
 	ann.refuse("DELETE FROM db.t", "denied")
 	ann.expect("SELECT n FROM db.t", "1")
+
+	c.run("GRANT INSERT ON db.* TO ann", "GRANT PROCESS ON *.* TO ann", "REVOKE ALL ON *.* FROM ann")
+	ann.run("INSERT INTO db.t VALUES (2)")
+	c.run("REVOKE ALL PRIVILEGES, GRANT OPTION FROM ann")
+	c.expect("SHOW GRANTS FOR ann", "GRANT USAGE ON *.* TO `ann`@`%`")
 }

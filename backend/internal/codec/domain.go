@@ -103,6 +103,9 @@ func (d *domain) admit(ctx context.Context, v any) (any, error) {
 		return nil, sql.ErrValueOutOfRange.New(v, d.typ)
 	}
 	if decimal, ok := converted.(*apd.Decimal); ok {
+		if decimal.Form != apd.Finite { // go-mysql-server reads 'NaN' as a decimal
+			return nil, sql.ErrInvalidValue.New(decimal, d.typ)
+		}
 		if converted, err = sql.DecimalRound(decimal, d.scale); err != nil {
 			return nil, err
 		}

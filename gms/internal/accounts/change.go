@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/mysql_db"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/rowexec"
+	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 )
 
 // GMS changes accounts in place, so a statement that fails keeps half its work.
@@ -63,13 +64,14 @@ func (d draft) contents() tables {
 }
 
 // Change runs a statement that changes accounts, and returns nil for any other.
-func (a *Accounts) Change(ctx *sql.Context, n sql.Node) (result sql.RowIter, err error) {
+// The node was bound from tree.
+func (a *Accounts) Change(ctx *sql.Context, n sql.Node, tree ast.Statement) (result sql.RowIter, err error) {
 	names := accountsNamed(n)
 	if names == nil {
 		return nil, nil
 	}
 	err = a.change(ctx, names, func(d draft) error {
-		amend := d.amendment(n)
+		amend := d.amendment(n, tree)
 		onDraft, err := n.(sql.Databaser).WithDatabase(d.MySQLDb)
 		if err != nil {
 			return err
@@ -112,7 +114,7 @@ func accountsNamed(n sql.Node) (names []plan.UserName) {
 }
 
 // amendment returns what must be done to each account once GMS has run n, if anything.
-func (d draft) amendment(n sql.Node) func(*mysql_db.User) error {
+func (d draft) amendment(n sql.Node, tree ast.Statement) func(*mysql_db.User) error {
 	before := map[mysql_db.UserPrimaryKey]storedAccount{}
 	for _, u := range d.contents().users {
 		before[keyOf(u)] = storeAccount(u)
@@ -125,7 +127,15 @@ func (d draft) amendment(n sql.Node) func(*mysql_db.User) error {
 			}
 			return nil
 		}
-	case *plan.Revoke: // with the last privilege on a database, GMS takes those on its tables and routines
+	case *plan.Revoke:
+		// GMS takes REVOKE ALL, GRANT OPTION to mean global privileges alone.
+		if revoke, ok := tree.(*ast.RevokePrivilege); ok && revoke.Auth.AuthType == ast.AuthType_REVOKE_ALL {
+			return func(u *mysql_db.User) error {
+				u.PrivilegeSet.ClearAll()
+				return nil
+			}
+		}
+		// With the last privilege on a database, it takes those on its tables and routines.
 		if on := n.PrivilegeLevel; on.Database == "*" || on.TableRoutine != "*" {
 			return nil
 		}

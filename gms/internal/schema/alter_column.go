@@ -6,6 +6,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
 	"github.com/dolthub/vitess/go/sqltypes"
 
 	"github.com/hamaldb/hamal/backend"
@@ -43,7 +44,7 @@ func keepsBytes(from, to sql.Type) bool {
 	return from.Equals(to) && from.String() == to.String()
 }
 
-func extends(short, long []string) bool {
+func extends[T comparable](short, long []T) bool {
 	return len(short) <= len(long) && slices.Equal(short, long[:len(short)])
 }
 
@@ -100,7 +101,7 @@ func (t *Table) DropColumn(*sql.Context, string) error {
 }
 
 // RewriteInserter implements sql.RewritableTable. GMS then reads this table and
-// inserts each row, changed to suit the new schema.
+// inserts each row, changed to suit the new schema, unless it is spared that.
 func (t *Table) RewriteInserter(ctx *sql.Context, _, after sql.PrimaryKeySchema, old, column *sql.Column, key []sql.IndexColumn) (sql.RowInserter, error) {
 	if old == nil && column != nil && after.IndexOfColName(column.Name) == len(after.Schema)-1 && hasOneValue(ctx, column) {
 		return t.appendColumn(ctx, column)
@@ -114,10 +115,27 @@ func (t *Table) RewriteInserter(ctx *sql.Context, _, after sql.PrimaryKeySchema,
 		}
 		return t.dropPrimaryKey(ctx, d)
 	})
-	if err == nil && old != nil && column != nil {
-		err = r.regenerate(ctx)
+	switch {
+	case err != nil || column == nil:
+		return r, err
+	case old == nil:
+		if startsAtFirstMember(column) {
+			r.firstMember = after.IndexOfColName(column.Name)
+		}
+		return r, nil
 	}
-	return r, err
+	if err := r.regenerate(ctx); err != nil || column.AutoIncrement { // GMS numbers the rows as it copies them
+		return r, err
+	}
+	if err := t.copyModified(ctx, r, old.Name, column.Name); err != nil {
+		return nil, err
+	}
+	return t.spare(), nil
+}
+
+// startsAtFirstMember reports whether a new column is an ENUM that GMS would give no member.
+func startsAtFirstMember(c *sql.Column) bool {
+	return types.IsEnum(c.Type) && !c.Nullable && c.Default == nil && c.Generated == nil
 }
 
 // hasOneValue reports whether a new column starts with the same value in every row.
@@ -138,6 +156,9 @@ func (t *Table) appendColumn(ctx *sql.Context, column *sql.Column) (sql.RowInser
 	value, err := plan.ColDefaultExpression{Column: column}.Eval(ctx, nil)
 	if err != nil {
 		return nil, err
+	}
+	if startsAtFirstMember(column) {
+		value = uint16(1)
 	}
 	if value == nil && !c.Nullable { // no value can stand for old rows, as with a geometry
 		return t.rewriter(ctx, func(d *backend.Definition) error {

@@ -176,30 +176,3 @@ func (d *Database) DropTable(ctx *sql.Context, name string) error {
 	}
 	return d.dropWords(tx, t.Definition().Indexes, nil)
 }
-
-// RenameTable implements sql.TableRenamer.
-func (d *Database) RenameTable(ctx *sql.Context, from, to string) error {
-	return d.moveTable(ctx, from, d.name, to)
-}
-
-func (d *Database) moveTable(ctx *sql.Context, from, database, to string) error {
-	tx, err := txOf(ctx)
-	if err = cmp.Or(err, checkTableName(to)); err != nil {
-		return err
-	}
-	t, ok := d.find(ctx, from)
-	if !ok {
-		return sql.ErrTableNotFound.New(from)
-	}
-	if _, err := tx.RenameTable(t, database, to); errors.Is(err, backend.ErrExists) {
-		return sql.ErrTableAlreadyExists.New(to)
-	} else if err != nil || t.Temporary() {
-		return err
-	}
-	if database != d.name {
-		if err := d.moveWords(tx, t, database); err != nil {
-			return err
-		}
-	}
-	return d.moveTriggers(ctx, from, database, to)
-}

@@ -66,16 +66,23 @@ func (t *Table) AddForeignKey(ctx *sql.Context, k sql.ForeignKeyConstraint) erro
 	if k.OnUpdate == sql.ForeignKeyReferentialAction_SetDefault || k.OnDelete == sql.ForeignKeyReferentialAction_SetDefault {
 		return sql.ErrForeignKeySetDefault.New()
 	}
-	for _, other := range t.database.catalog.Tables(openTx(ctx), t.database.name) {
-		if foreignKeyAt(other.Definition(), k.Name) >= 0 {
-			return sql.ErrForeignKeyDuplicateName.New(k.Name)
-		}
+	if _, ok := t.database.catalog.TemporaryTable(openTx(ctx), ctx.ID(), k.ParentDatabase, k.ParentTable); ok {
+		return sql.ErrTemporaryTablesForeignKeySupport.New()
 	}
-	return t.alter(ctx, func(d *backend.Definition) error {
-		d.ForeignKeys = append(d.ForeignKeys, storedForeignKey(k))
-		slices.SortFunc(d.ForeignKeys, func(a, b backend.ForeignKey) int { return strings.Compare(a.Name, b.Name) })
-		return nil
-	})
+	return t.alter(ctx, func(d *backend.Definition) error { return t.addForeignKey(ctx, d, storedForeignKey(k)) })
+}
+
+// addForeignKey adds to a draft of the table a key whose name is new to its database.
+func (t *Table) addForeignKey(ctx *sql.Context, d *backend.Definition, k backend.ForeignKey) error {
+	hasName := func(other *backend.Table) bool {
+		return other != t.stored(ctx) && foreignKeyAt(other.Definition(), k.Name) >= 0
+	}
+	if foreignKeyAt(d, k.Name) >= 0 || slices.ContainsFunc(t.database.catalog.Tables(openTx(ctx), t.database.name), hasName) {
+		return sql.ErrForeignKeyDuplicateName.New(k.Name)
+	}
+	d.ForeignKeys = append(d.ForeignKeys, k)
+	slices.SortFunc(d.ForeignKeys, func(a, b backend.ForeignKey) int { return strings.Compare(a.Name, b.Name) })
+	return nil
 }
 
 // UpdateForeignKey implements sql.ForeignKeyTable.

@@ -88,12 +88,17 @@ func (x *index) CoversColumns(names []string) bool {
 	return x.stored.Covers(columns)
 }
 
-func (x *index) hasPrefix() bool {
-	return slices.ContainsFunc(x.stored.Parts, func(p backend.Part) bool { return p.Prefix > 0 })
+func hasPrefix(x *backend.Index) bool {
+	return slices.ContainsFunc(x.Parts, func(p backend.Part) bool { return p.Prefix > 0 })
+}
+
+// isOrdered reports whether an index's keys sort as its columns' whole values do.
+func isOrdered(x *backend.Index) bool {
+	return (x.IsUnique() || x.Kind == backend.Plain) && !hasPrefix(x)
 }
 
 func (x *index) PrefixLengths() (lengths []uint16) {
-	if x.hasPrefix() {
+	if hasPrefix(x.stored) {
 		for _, p := range x.stored.Parts {
 			lengths = append(lengths, uint16(p.Prefix))
 		}
@@ -102,18 +107,18 @@ func (x *index) PrefixLengths() (lengths []uint16) {
 }
 
 func (x *index) Order(*sql.Context) sql.IndexOrder {
-	if x.IsSpatial() || x.IsFullText() || x.IsVector() || x.hasPrefix() {
+	if !isOrdered(x.stored) {
 		return sql.IndexOrderNone
 	}
 	return sql.IndexOrderAsc
 }
 
-func (x *index) Reversible(ctx *sql.Context) bool { return x.Order(ctx) != sql.IndexOrderNone }
+func (x *index) Reversible(*sql.Context) bool { return isOrdered(x.stored) }
 
 // Seekable returns the stored form of one of this package's indexes, if its keys
 // are its columns' whole values. Otherwise it returns nil.
 func Seekable(of sql.Index) *backend.Index {
-	if x, ok := of.(*index); ok && x.Order(nil) != sql.IndexOrderNone {
+	if x, ok := of.(*index); ok && isOrdered(x.stored) {
 		return x.stored
 	}
 	return nil
@@ -123,11 +128,11 @@ func Seekable(of sql.Index) *backend.Index {
 // returns rows in order of: its own, and then those of the primary key.
 func OrderOf(of sql.Index) (names []string) {
 	x, ok := of.(*index)
-	if !ok || x.Order(nil) == sql.IndexOrderNone {
+	if !ok || !isOrdered(x.stored) {
 		return nil
 	}
 	columns := x.stored.KeyColumns()
-	if primary := (index{stored: x.table.Order()}); primary.hasPrefix() {
+	if hasPrefix(x.table.Order()) {
 		columns = x.stored.Columns()
 	}
 	for _, column := range columns {

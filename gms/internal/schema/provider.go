@@ -34,6 +34,14 @@ func databaseObject(name string, collation sql.CollationID) (backend.Object, err
 
 // Database implements sql.DatabaseProvider.
 func (p *Provider) Database(ctx *sql.Context, name string) (sql.Database, error) {
+	d, err := p.find(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+func (p *Provider) find(ctx *sql.Context, name string) (*Database, error) {
 	o, ok := p.catalog.Object(openTx(ctx), backend.Database, "", name)
 	if !ok {
 		return nil, sql.ErrDatabaseNotFound.New(name)
@@ -87,22 +95,12 @@ func (p *Provider) DropDatabase(ctx *sql.Context, name string) error {
 	if err != nil {
 		return err
 	}
+	if err := (&Database{p.catalog, name}).checkNotReferenced(ctx); err != nil {
+		return err
+	}
 	found, err := tx.DropDatabase(name)
 	if err == nil && !found {
 		return sql.ErrDatabaseNotFound.New(name)
 	}
 	return err
-}
-
-// MoveTable renames a table into any database.
-func (p *Provider) MoveTable(ctx *sql.Context, fromDatabase, from, toDatabase, to string) error {
-	source, err := p.Database(ctx, fromDatabase)
-	if err != nil {
-		return err
-	}
-	target, err := p.Database(ctx, toDatabase)
-	if err != nil {
-		return err
-	}
-	return source.(*Database).moveTable(ctx, from, target.Name(), to)
 }

@@ -13,6 +13,8 @@ type rewriter struct {
 	columns   []backend.Column
 	rebuilder *backend.Rebuilder // nil once it has failed
 	generated sql.Schema         // if generated columns must be computed again
+
+	firstMember int // the place of a new ENUM that starts at its first member, or -1
 }
 
 func (t *Table) rewriter(ctx *sql.Context, edit func(*backend.Definition) error) (*rewriter, error) {
@@ -24,7 +26,7 @@ func (t *Table) rewriter(ctx *sql.Context, edit func(*backend.Definition) error)
 		return nil, err
 	}
 	rebuilder, err := tx.Rebuild(t.stored(ctx), d)
-	return &rewriter{table: t, columns: d.Columns, rebuilder: rebuilder}, err
+	return &rewriter{table: t, columns: d.Columns, rebuilder: rebuilder, firstMember: -1}, err
 }
 
 // rebuild makes a change under which the rows keep their values but not their bytes or keys.
@@ -33,7 +35,17 @@ func (t *Table) rebuild(ctx *sql.Context, edit func(*backend.Definition) error) 
 	if err != nil {
 		return err
 	}
-	err = t.stored(ctx).Order().Reader(nil).Each(ctx, openTx(ctx), func(row sql.Row) error { return r.Insert(ctx, row) })
+	return r.copyRows(ctx, func(row sql.Row) (sql.Row, error) { return row, nil })
+}
+
+// copyRows takes what change makes of each of the table's rows, and closes r.
+func (r *rewriter) copyRows(ctx *sql.Context, change func(sql.Row) (sql.Row, error)) error {
+	err := r.table.stored(ctx).Order().Reader(nil).Each(ctx, openTx(ctx), func(row sql.Row) (err error) {
+		if row, err = change(row); err != nil {
+			return err
+		}
+		return r.Insert(ctx, row)
+	})
 	if err != nil {
 		return err
 	}
@@ -53,6 +65,9 @@ func (r *rewriter) regenerate(ctx *sql.Context) (err error) {
 }
 
 func (r *rewriter) Insert(ctx *sql.Context, row sql.Row) (err error) {
+	if r.firstMember >= 0 {
+		row[r.firstMember] = uint16(1)
+	}
 	for i, c := range r.generated {
 		if c.Generated != nil {
 			if row[i], err = c.Generated.Eval(ctx, row); err != nil {

@@ -72,6 +72,9 @@ func (t *Table) partition(ctx *sql.Context, x *backend.Index, scan backend.Scan)
 	if x.Kind == backend.FullText || x.Kind == backend.Vector {
 		return nil, errcode.Invalid.About(fmt.Sprintf("index %s of %s has no order", x.Name, t.Name()))
 	}
+	if t.newest && t.IsTemporary() { // GMS looks for the other end of a foreign key by its name
+		return nil, sql.ErrUnsupportedFeature.New(fmt.Sprintf("a foreign key's table %s is hidden by a temporary one", t.Name()))
+	}
 	if scan.Reading = t.reading; scan.Lock == engine.NoLock {
 		scan.Lock = s.ReadLock()
 	}
