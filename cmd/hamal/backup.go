@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hamaldb/hamal/cmd/hamal/internal/admin"
+	"github.com/hamaldb/hamal/cmd/hamal/internal/terminal"
 	"github.com/hamaldb/hamal/engine"
 )
 
@@ -31,7 +32,7 @@ restored.`,
 		Example: `  hamal backup --data ./data --to ./backups/$(date +%F)`,
 		Args:    cobra.NoArgs,
 	}
-	f := &backupFlags{storeFlags: addUpkeepFlags(cmd)}
+	f := &backupFlags{storeFlags: addStoreFlags(cmd)}
 	addDirectory(cmd.Flags(), &f.to, "to", "the `directory` for the backup (required)")
 	cobra.CheckErr(cmd.MarkFlagRequired("to"))
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return f.run(cmd) }
@@ -41,9 +42,9 @@ restored.`,
 func (f *backupFlags) run(cmd *cobra.Command) error {
 	ctx, stop := untilSignal(cmd)
 	defer stop()
-	bar := newProgress(cmd.ErrOrStderr(), "backing up")
-	err := f.backUp(ctx, bar.update)
-	if bar.clear(); err != nil {
+	bar := terminal.NewBar(cmd.ErrOrStderr(), "backing up")
+	err := f.backUp(ctx, bar.Update)
+	if bar.Clear(); err != nil {
 		return err
 	}
 	if err := copyCredentials(f.dir, f.to); err != nil {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/bufferpool"
+	"github.com/hamaldb/hamal/cmd/hamal/internal/terminal"
 	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/internal/layout"
 	"github.com/hamaldb/hamal/internal/page"
@@ -35,7 +36,7 @@ On a running server, CHECK TABLE does the same for one table.`,
 		Example: `  hamal check --data ./data`,
 		Args:    cobra.NoArgs,
 	}
-	f := addUpkeepFlags(cmd)
+	f := addStoreFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		ctx, stop := untilSignal(cmd)
 		defer stop()
@@ -43,9 +44,9 @@ On a running server, CHECK TABLE does the same for one table.`,
 		if err != nil {
 			return err
 		}
-		c := &checker{ctx: ctx, dir: f.dir, store: store, out: cmd.OutOrStdout(), bar: newProgress(cmd.ErrOrStderr(), "checking")}
+		c := &checker{ctx: ctx, dir: f.dir, store: store, out: cmd.OutOrStdout(), bar: terminal.NewBar(cmd.ErrOrStderr(), "checking")}
 		err = errors.Join(c.checkAll(), store.Close())
-		if c.bar.clear(); err != nil {
+		if c.bar.Clear(); err != nil {
 			return cannot("check "+f.dir, err)
 		}
 		return c.verdict()
@@ -58,7 +59,7 @@ type checker struct {
 	dir   string
 	store *engine.Store
 	out   io.Writer
-	bar   progress
+	bar   terminal.Bar
 
 	tables, faults, skipped int
 }
@@ -86,9 +87,9 @@ func (c *checker) checkAll() error {
 		total += sizes[i]
 	}
 	for i, t := range tables {
-		c.bar.update(done, total)
+		c.bar.Update(done, total)
 		before := c.store.Stats().PageReads
-		stop := c.bar.follow(func() (int64, int64) {
+		stop := c.bar.Follow(func() (int64, int64) {
 			return done + min((c.store.Stats().PageReads-before)*page.Size, sizes[i]), total
 		})
 		err := c.checkTable(catalog, t)
@@ -184,8 +185,8 @@ func (c *checker) fault(subject string, err error) {
 }
 
 func (c *checker) print(subject, text string) {
-	c.bar.clear()
-	fmt.Fprintf(c.out, "%s: %s\n", subject, printable(text))
+	c.bar.Clear()
+	fmt.Fprintf(c.out, "%s: %s\n", subject, terminal.Visible(text))
 }
 
 func (c *checker) verdict() error {

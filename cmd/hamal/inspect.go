@@ -29,7 +29,7 @@ space and tree open the store, so it must not be served meanwhile.`,
 			return usageError{errors.New("name what to inspect: log, page, space or tree")}
 		},
 	}
-	f := addUpkeepFlags(cmd)
+	f := addStoreFlags(cmd)
 	cmd.AddCommand(newInspectLogCommand(f), newInspectPageCommand(f), newInspectSpaceCommand(f), newInspectTreeCommand(f))
 	return cmd
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/cmd/hamal/internal/inspect"
+	"github.com/hamaldb/hamal/cmd/hamal/internal/terminal"
 	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/internal/page"
 )
@@ -88,7 +89,7 @@ func showSpace(rows io.Writer, dir string, tables []*backend.Table) error {
 		row := func(name string, id engine.ID, measure func(string, page.ContainerID) (inspect.Measure, error)) error {
 			m, err := measure(dir, page.ContainerID(id))
 			if total += m.FileSize; err == nil {
-				fmt.Fprintf(rows, "%s\t%s\t%d\t%s\t%s\n", nameOf(t), printable(name), id, humanize.IBytes(uint64(m.FileSize)), cells(m.Total()))
+				fmt.Fprintf(rows, "%s\t%s\t%d\t%s\t%s\n", nameOf(t), terminal.Visible(name), id, humanize.IBytes(uint64(m.FileSize)), cells(m.Total()))
 			}
 			return err
 		}
@@ -121,7 +122,7 @@ func showTrees(rows io.Writer, dir string, tables []*backend.Table, index []stri
 				found = true
 			}
 			for i, level := range m.Levels {
-				fmt.Fprintf(rows, "%s\t%s\t%d\t%d\t%s\n", nameOf(t), printable(x.Name), x.Tree, len(m.Levels)-1-i, cells(level))
+				fmt.Fprintf(rows, "%s\t%s\t%d\t%d\t%s\n", nameOf(t), terminal.Visible(x.Name), x.Tree, len(m.Levels)-1-i, cells(level))
 			}
 		}
 	}

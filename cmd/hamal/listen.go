@@ -10,9 +10,6 @@ import (
 
 // listen returns those listeners that it opened, even with an error.
 func listen(address, socket string) (listeners []net.Listener, err error) {
-	if address == "" && socket == "" {
-		return nil, errors.New("nowhere to listen: --listen and --socket are both empty")
-	}
 	if socket != "" {
 		removeStaleSocket(socket)
 	}

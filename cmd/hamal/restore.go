@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/hamaldb/hamal/cmd/hamal/internal/terminal"
 	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/txmgr"
 )
@@ -32,7 +33,7 @@ The new store has no mirrors and no archive until it is given some.`,
   hamal restore --from ./backup --data ./restored --archive ./archive --until '2026-05-17 14:30:00'`,
 		Args: cobra.NoArgs,
 	}
-	f := &restoreFlags{storeFlags: addUpkeepFlags(cmd)}
+	f := &restoreFlags{storeFlags: addStoreFlags(cmd)}
 	flags := cmd.Flags()
 	addDirectory(flags, &f.from, "from", "the backup's `directory` (required)")
 	cobra.CheckErr(cmd.MarkFlagRequired("from"))
@@ -48,15 +49,15 @@ func (f *restoreFlags) run(cmd *cobra.Command) error {
 	}
 	ctx, stop := untilSignal(cmd)
 	defer stop()
-	bar := newProgress(cmd.ErrOrStderr(), "restoring")
+	bar := terminal.NewBar(cmd.ErrOrStderr(), "restoring")
 	o := engine.RestoreOptions{Archive: f.archive, Until: f.until.Time, Options: f.storage()}
 	o.Progress = func(done, total int64) {
-		if bar.update(done, total); done == total {
-			bar.clear() // recovery comes next, and logs lines
+		if bar.Update(done, total); done == total {
+			bar.Clear() // recovery comes next, and logs lines
 		}
 	}
 	last, err := engine.Restore(ctx, f.from, f.dir, o)
-	if bar.clear(); err != nil {
+	if bar.Clear(); err != nil {
 		return cannot("restore "+f.from, err)
 	}
 	if err := copyCredentials(f.from, f.dir); err != nil {

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"os"
 	"strconv"
 	"strings"
 
@@ -26,7 +27,7 @@ type serveFlags struct {
 
 func newServeCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "serve",
+		Use:   "serve --data DIR",
 		Short: "Serve a store to MySQL clients",
 		Long: `Serve a store to MySQL clients, creating it if need be.
 
@@ -39,7 +40,7 @@ SIGINT or SIGTERM rolls back open transactions and stops the server.`,
   hamal serve --data ./data --listen '' --socket /tmp/hamal.sock --set max_connections=50`,
 		Args: cobra.NoArgs,
 	}
-	f := serveFlags{storeFlags: addStoreFlags(cmd)}
+	f := serveFlags{storeFlags: addWriterFlags(cmd)}
 	flags := cmd.Flags()
 	flags.StringVar(&f.address, "listen", "127.0.0.1:3306", "the TCP `address`, or '' for none")
 	flags.StringVar(&f.socket, "socket", "", "also listen on a Unix socket at this `path`")
@@ -57,6 +58,9 @@ SIGINT or SIGTERM rolls back open transactions and stops the server.`,
 }
 
 func (f *serveFlags) serve(cmd *cobra.Command) (err error) {
+	if err := f.vet(); err != nil {
+		return usageError{err}
+	}
 	ctx, stop := untilSignal(cmd)
 	defer stop()
 
@@ -90,8 +94,8 @@ func (f *serveFlags) serve(cmd *cobra.Command) (err error) {
 			return err
 		}
 	}
-	if err := setVariables(f.variables); err != nil {
-		return err
+	if err := setVariables(f.variables); err != nil { // Hamal's own exist only once a store is open
+		return usageError{err}
 	}
 	if err := ensureRoot(store, f.dir); err != nil {
 		return err
@@ -113,6 +117,24 @@ func (f *serveFlags) serve(cmd *cobra.Command) (err error) {
 
 	<-ctx.Done()
 	logrus.Info("stopping")
+	return nil
+}
+
+// vet finds the mistakes that can be found before a store is created.
+func (f *serveFlags) vet() error {
+	if f.address == "" && f.socket == "" {
+		return errors.New("nowhere to listen: --listen and --socket are both empty")
+	}
+	if dir := f.options.FileDirectory; dir != "" {
+		if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+			return fmt.Errorf("--secure-file-priv: %s is not a directory", dir)
+		}
+	}
+	for _, setting := range f.variables {
+		if !strings.Contains(setting, "=") {
+			return fmt.Errorf("--set %s: want name=value", setting)
+		}
+	}
 	return nil
 }
 

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/hamaldb/hamal/cmd/hamal/internal/shell"
+	"github.com/hamaldb/hamal/cmd/hamal/internal/terminal"
 )
 
 type sqlFlags struct {
@@ -36,7 +37,7 @@ The commands DELIMITER, SOURCE, \G, \c and quit work as in the mysql client.`,
   hamal sql --data ./data -D shop -e 'SELECT COUNT(*) FROM orders'`,
 		Args: cobra.NoArgs,
 	}
-	f := &sqlFlags{storeFlags: addStoreFlags(cmd)}
+	f := &sqlFlags{storeFlags: addWriterFlags(cmd)}
 	f.logLevel.value, cmd.Flag("log-level").DefValue = "warn", "warn"
 	flags := cmd.Flags()
 	flags.StringVarP(&f.execute, "execute", "e", "", "run these `statements` and exit")
@@ -52,7 +53,7 @@ The commands DELIMITER, SOURCE, \G, \c and quit work as in the mysql client.`,
 func (f *sqlFlags) run(cmd *cobra.Command) (err error) {
 	s := &shell.Shell{Out: cmd.OutOrStdout(), Err: cmd.ErrOrStderr(), Format: shell.Format(f.format.value), Force: f.force}
 	if f.format.value == "auto" {
-		if s.Format = shell.TSV; shell.IsTerminal(s.Out) {
+		if s.Format = shell.TSV; terminal.Is(s.Out) {
 			s.Format = shell.Table
 		}
 	}
@@ -78,7 +79,7 @@ func (f *sqlFlags) run(cmd *cobra.Command) (err error) {
 	in := cmd.InOrStdin()
 	if cmd.Flags().Changed("execute") || f.execute != "" {
 		in = strings.NewReader(f.execute)
-	} else if shell.IsTerminal(in) {
+	} else if terminal.Is(in) {
 		return s.Interact(cmd.Context())
 	}
 	ctx, stop := untilSignal(cmd)

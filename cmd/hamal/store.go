@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	vitesslog "github.com/dolthub/vitess/go/vt/log"
 	"github.com/sirupsen/logrus"
@@ -25,8 +26,8 @@ type storeFlags struct {
 	options             gms.Options
 }
 
-// addUpkeepFlags adds those that every such command has.
-func addUpkeepFlags(cmd *cobra.Command) *storeFlags {
+// addStoreFlags adds those that every such command has.
+func addStoreFlags(cmd *cobra.Command) *storeFlags {
 	f := &storeFlags{pool: 256 << 20}
 	addDirectory(cmd.PersistentFlags(), &f.dir, "data", "the store's `directory` (required)")
 	cobra.CheckErr(cmd.MarkPersistentFlagRequired("data"))
@@ -36,9 +37,9 @@ func addUpkeepFlags(cmd *cobra.Command) *storeFlags {
 	return f
 }
 
-// addStoreFlags also adds those of the commands that run SQL.
-func addStoreFlags(cmd *cobra.Command) *storeFlags {
-	f := addUpkeepFlags(cmd)
+// addWriterFlags also adds those of the commands that run SQL, and so may create the store.
+func addWriterFlags(cmd *cobra.Command) *storeFlags {
+	f := addStoreFlags(cmd)
 	flags, o := cmd.Flags(), &f.options.Storage
 	flags.BoolVar(&o.RelaxedDurability, "relaxed-durability", false,
 		"sync the log once a second, not at each commit; a crash may lose that second")
@@ -76,6 +77,9 @@ func (f *storeFlags) storage() engine.Options {
 
 // open opens the store for SQL, creating it if need be.
 func (f *storeFlags) open() (*gms.Store, error) {
+	if slices.Contains(f.options.Storage.LogMirrors, "") {
+		return nil, usageError{errors.New("--log-mirror: want a directory, or off")}
+	}
 	f.options.Storage = f.storage()
 	store, err := gms.Open(f.dir, f.options)
 	return store, cannot("open "+f.dir, err)

@@ -1,11 +1,8 @@
 package main
 
 import (
-	"strconv"
-	"strings"
-	"unicode"
-
 	"github.com/hamaldb/hamal/backend"
+	"github.com/hamaldb/hamal/cmd/hamal/internal/terminal"
 )
 
 // allTables returns the tables of every database, hidden ones included.
@@ -27,12 +24,4 @@ func treesOf(t *backend.Table) []*backend.Index {
 	return trees
 }
 
-func nameOf(t *backend.Table) string { return printable(t.Database() + "." + t.Name()) }
-
-// printable quotes text that would otherwise break a line or steer a terminal.
-func printable(text string) string {
-	if strings.ContainsFunc(text, unicode.IsControl) {
-		return strconv.Quote(text)
-	}
-	return text
-}
+func nameOf(t *backend.Table) string { return terminal.Visible(t.Database() + "." + t.Name()) }

@@ -4,14 +4,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
+	"github.com/dustin/go-humanize/english"
 	"github.com/mattn/go-runewidth"
+
+	"github.com/hamaldb/hamal/cmd/hamal/internal/terminal"
 )
 
 // A Format is a way to print results.
@@ -38,9 +39,9 @@ func (f Format) print(ctx *sql.Context, out io.Writer, schema sql.Schema, rows s
 		switch {
 		case errors.Is(err, io.EOF) && hasRows(schema):
 			emit(nil)
-			return count(returned, "row") + " in set", nil
+			return english.Plural(returned, "row", "") + " in set", nil
 		case errors.Is(err, io.EOF):
-			return "Query OK, " + count(affected, "row") + " affected", nil
+			return "Query OK, " + english.Plural(affected, "row", "") + " affected", nil
 		case err != nil:
 			return "", err
 		case types.IsOkResult(row):
@@ -54,13 +55,6 @@ func (f Format) print(ctx *sql.Context, out io.Writer, schema sql.Schema, rows s
 			returned++
 		}
 	}
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return strconv.Itoa(n) + " " + noun
 }
 
 func cellsOf(ctx *sql.Context, schema sql.Schema, row sql.Row) ([]string, error) {
@@ -86,30 +80,14 @@ func headings(schema sql.Schema) (names []string) {
 	return names
 }
 
-// visible keeps a value from giving orders to the terminal.
-func visible(value string) string {
-	if !utf8.ValidString(value) {
-		return fmt.Sprintf("0x%X", value)
-	}
-	var b strings.Builder
-	for _, c := range value {
-		if unicode.IsControl(c) {
-			b.WriteString(strings.Trim(strconv.QuoteRune(c), "'"))
-		} else {
-			b.WriteRune(c)
-		}
-	}
-	return b.String()
-}
-
-// visibleLines is visible for each line of a text, such as a table's definition.
+// visibleLines is terminal.Visible for each line of a text, such as a table's definition.
 func visibleLines(value string) []string {
 	if !utf8.ValidString(value) {
-		return []string{visible(value)}
+		return []string{terminal.Visible(value)}
 	}
 	lines := strings.Split(value, "\n")
 	for i, line := range lines {
-		lines[i] = visible(strings.ReplaceAll(line, "\t", "    "))
+		lines[i] = terminal.Visible(strings.ReplaceAll(line, "\t", "    "))
 	}
 	return lines
 }
@@ -135,7 +113,7 @@ func newTSV(out io.Writer, schema sql.Schema) printer {
 func newVertical(out io.Writer, schema sql.Schema) printer {
 	names, width, n := headings(schema), 0, 0
 	for i, name := range names {
-		names[i] = visible(name)
+		names[i] = terminal.Visible(name)
 		width = max(width, runewidth.StringWidth(names[i]))
 	}
 	return func(row []string) {

@@ -13,6 +13,7 @@ import (
 	"github.com/peterh/liner"
 
 	"github.com/hamaldb/hamal/cmd/hamal/internal/script"
+	"github.com/hamaldb/hamal/cmd/hamal/internal/terminal"
 )
 
 // Interact reads statements from the process's terminal until its user leaves.
@@ -56,7 +57,7 @@ func (s *Shell) Interact(ctx context.Context) error {
 func (s *Shell) prompt(ctx context.Context, continued bool) string {
 	prompt := "hamal"
 	if database := s.Session.NewContext(ctx).GetCurrentDatabase(); database != "" {
-		prompt += " [" + visible(database) + "]"
+		prompt += " [" + terminal.Visible(database) + "]"
 	}
 	if continued {
 		prompt = strings.Repeat(" ", runewidth.StringWidth(prompt)-1) + "-"

@@ -14,9 +14,11 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
+	"github.com/dustin/go-humanize/english"
 	"golang.org/x/text/encoding"
 
 	"github.com/hamaldb/hamal/cmd/hamal/internal/script"
+	"github.com/hamaldb/hamal/cmd/hamal/internal/terminal"
 	"github.com/hamaldb/hamal/gms"
 )
 
@@ -32,7 +34,7 @@ type Shell struct {
 	Force    bool              // go on after a statement fails
 
 	chatty   bool // say how each statement went
-	progress *progress
+	bar      terminal.Bar
 	sources  int
 	failures int
 }
@@ -41,10 +43,8 @@ var errQuit = errors.New("quit")
 
 // Script runs a script. It stops at the first error unless Force is set.
 func (s *Shell) Script(ctx context.Context, in io.Reader) error {
-	if s.progress = newProgress(in, s.Err); s.progress != nil {
-		defer s.progress.clear()
-		in = io.TeeReader(in, s.progress.bar)
-	}
+	s.bar, in = terminal.Reading(s.Err, "loading", in)
+	defer s.bar.Clear()
 	if err := s.script(ctx, in); err != nil && !errors.Is(err, errQuit) {
 		return err
 	}
@@ -67,7 +67,7 @@ func (s *Shell) script(ctx context.Context, in io.Reader) error {
 			return err
 		}
 		s.failures++
-		s.progress.clear()
+		s.bar.Clear()
 		fmt.Fprintln(s.Err, err)
 	}
 	return nil
@@ -87,19 +87,19 @@ func (s *Shell) run(ctx context.Context, item script.Item) error {
 	err := s.Session.Run(ctx, item.Text, func(ctx *sql.Context, schema sql.Schema, rows sql.RowIter) error {
 		out := bufio.NewWriter(s.Out)
 		if hasRows(schema) {
-			s.progress.clear()
+			s.bar.Clear()
 		}
 		summary, err := format.print(ctx, out, schema, rows)
 		if s.chatty && err == nil {
 			if n := len(ctx.Warnings()); n > 0 {
-				summary += ", " + count(n, "warning")
+				summary += ", " + english.Plural(n, "warning", "")
 			}
 			fmt.Fprintf(out, "%s (%.3f sec)\n\n", summary, time.Since(started).Seconds())
 			started = time.Now()
 		} else if warnings := ctx.Warnings(); len(warnings) > 0 && loadsData(item.Text) {
 			// LOAD DATA LOCAL only warns of what it has had to drop or change.
-			s.progress.clear()
-			fmt.Fprintf(s.Err, "line %d: %s; the first is: %s\n", item.Line, count(len(warnings), "warning"), visible(warnings[len(warnings)-1].Message))
+			s.bar.Clear()
+			fmt.Fprintf(s.Err, "line %d: %s; the first is: %s\n", item.Line, english.Plural(len(warnings), "warning", ""), terminal.Visible(warnings[len(warnings)-1].Message))
 		}
 		return errors.Join(err, out.Flush())
 	})
