@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/hamaldb/hamal/internal/lock"
+	"github.com/hamaldb/hamal/internal/vfs"
 )
 
 func TestMisuseIsRefused(t *testing.T) {
@@ -82,5 +83,48 @@ func TestLockModesAreTheLockManagers(t *testing.T) {
 		ShareIntentExclusive: lock.SIX, Update: lock.U, Exclusive: lock.X,
 	} {
 		require.Equal(t, theirs, lock.Mode(ours))
+	}
+}
+
+func TestATransactionHasEndedWhenOnCommitRuns(t *testing.T) {
+	tb := newTable(t)
+	tx, later := tb.begin(RepeatableRead), tb.begin(RepeatableRead)
+	require.NoError(t, errors.Join(tb.insert(tx, 1, "a"), tb.insert(later, 2, "uncommitted"), tx.LockName("n", Exclusive)))
+	tx.OnCommit(func() {
+		require.ErrorIs(t, tb.insert(tx, 3, "too late"), ErrTxDone)
+		panic("planted")
+	})
+	require.PanicsWithValue(t, "planted", func() { _ = tx.Commit() })
+	require.NoError(t, tx.Rollback(), "as a deferred call would")
+
+	reader := tb.impatient(RepeatableRead)
+	require.NoError(t, reader.LockName("n", Exclusive))
+	tb.sees(reader, map[int]string{1: "a"})
+	tb.crash().holds(map[int]string{1: "a"})
+}
+
+func TestATupleAndAKeyMayBeEmpty(t *testing.T) {
+	tb := newTable(t)
+	tx := tb.begin(RepeatableRead)
+	at, err := tb.heap.Insert(tx, nil, func(at Location) error { return tb.byID.Insert(tx, Key{}, at, NoLock) })
+	require.NoError(t, err)
+	tuple, err := tb.heap.Get(tx, at, NoLock)
+	require.NoError(t, err)
+	require.Empty(t, tuple)
+	for _, o := range []ScanOptions{{}, {Reverse: true}, {Lock: Share}, {Lock: Share, Reverse: true}} {
+		c := tb.byID.Scan(tx, o)
+		require.True(t, c.Next())
+		require.Equal(t, at, c.Location())
+		require.False(t, c.Next())
+		require.NoError(t, c.Err())
+	}
+}
+
+func TestOpenRefusesSizesThatMakeNoSense(t *testing.T) {
+	for _, o := range []Options{{BufferPool: -1}, {BufferPool: 1 << 60}, {LogFileSize: 1000}, {SnapshotLogLimit: -1}} {
+		files := vfs.NewMem()
+		_, err := Open("store", vfs.With(o, files))
+		require.ErrorIs(t, err, ErrInvalid)
+		require.Empty(t, list(t, files, "."))
 	}
 }

@@ -11,12 +11,13 @@ import (
 	"github.com/hamaldb/hamal/internal/errcode"
 	"github.com/hamaldb/hamal/internal/page"
 	"github.com/hamaldb/hamal/internal/vfs"
+	"github.com/hamaldb/hamal/internal/wal"
 )
 
 // Options are the settings of a store. The zero value is good.
 type Options struct {
 	// BufferPool is how many bytes of pages to keep in memory: 256 MiB by
-	// default, and at least 256 KiB. It is allocated as it is used.
+	// default, from 256 KiB to 4 TiB. It is allocated as it is used.
 	BufferPool int64
 	// RelaxedDurability lets Commit return before the transaction is on disk. A
 	// crash can then lose the last second's transactions, each one whole.
@@ -46,6 +47,9 @@ type Options struct {
 
 type fileSystem = vfs.Choice
 
+// maxBufferPool bounds the pool's hash table, which is allocated at once.
+const maxBufferPool int64 = 4 << 40
+
 func (o Options) complete() (Options, error) {
 	logFileSize := int64(16 << 20)
 	if _, inMemory := vfs.Of(o).(*vfs.Mem); inMemory {
@@ -59,6 +63,12 @@ func (o Options) complete() (Options, error) {
 	o.LogFileSize = cmp.Or(o.LogFileSize, logFileSize)
 	if least := int64(bufferpool.MinPages * page.Size); o.BufferPool < least {
 		return o, errcode.Invalid.About(fmt.Sprintf("the buffer pool needs at least %d KiB", least>>10))
+	}
+	if o.BufferPool > maxBufferPool {
+		return o, errcode.Invalid.About(fmt.Sprintf("the buffer pool is limited to %d TiB", maxBufferPool>>40))
+	}
+	if err := wal.CheckSegmentSize(o.LogFileSize); err != nil {
+		return o, err
 	}
 	if o.SnapshotLogLimit < 0 {
 		return o, errcode.Invalid.About("the snapshot log limit is negative")

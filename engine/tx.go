@@ -65,7 +65,8 @@ func (t *Tx) EndStatement() {
 }
 
 // OnCommit adds a function to run once the commit is durable and visible, and
-// before the locks are freed. Going back to an earlier savepoint forgets it.
+// before the locks are freed. The transaction can do no more by then. Going back
+// to an earlier savepoint forgets the function.
 func (t *Tx) OnCommit(fn func()) { t.inner.OnCommit(fn) }
 
 // Commit ends the transaction, and returns once it is durable. After ErrFailed,

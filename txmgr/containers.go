@@ -103,9 +103,8 @@ func (t *Tx) undoCreate() error {
 	return err
 }
 
-// DropContainer has a container removed if the transaction
-// commits. This is a post-commit action: it cannot be undone, so it waits until
-// nothing can ask for that.
+// DropContainer has a container removed if the transaction commits. This is a
+// post-commit action: it cannot be undone, so it waits until nothing can ask for that.
 func (t *Tx) DropContainer(id page.ContainerID) error {
 	if err := t.startWriting(); err != nil {
 		return err

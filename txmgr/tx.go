@@ -112,15 +112,21 @@ func (t *Tx) Commit() error {
 		}
 	}
 	t.leave()
-	for _, fn := range t.onCommit {
-		fn()
-	}
-	t.m.removeContainers(t.drops)
-	t.finish()
+	t.afterCommit()
 	if wrote {
 		t.m.helpPurge()
 	}
 	return nil
+}
+
+// afterCommit ends the transaction, whatever the functions from OnCommit do.
+func (t *Tx) afterCommit() {
+	t.state = finished
+	defer t.finish()
+	defer t.m.removeContainers(t.drops)
+	for _, fn := range t.onCommit {
+		fn()
+	}
 }
 
 func (t *Tx) logCommit() error {

@@ -25,6 +25,14 @@ type Config struct {
 	OnScan func(at, to LSN)
 }
 
+// CheckSegmentSize refuses a size that Create would.
+func CheckSegmentSize(size int64) error {
+	if size < minSegmentSize {
+		return errcode.Invalid.About(fmt.Sprintf("a log file needs at least %d bytes", minSegmentSize))
+	}
+	return nil
+}
+
 // Create makes an empty log in an empty directory.
 func Create(files vfs.FS, dir string, segmentSize int64) error {
 	return CreateAt(files, dir, segmentSize, firstLSN)
@@ -32,8 +40,8 @@ func Create(files vfs.FS, dir string, segmentSize int64) error {
 
 // CreateAt is Create for a log whose first record will have a given LSN.
 func CreateAt(files vfs.FS, dir string, segmentSize int64, first LSN) error {
-	if segmentSize < minSegmentSize {
-		return errcode.Invalid.About(fmt.Sprintf("a log file needs at least %d bytes", minSegmentSize))
+	if err := CheckSegmentSize(segmentSize); err != nil {
+		return err
 	}
 	s := newSegments(files, dir, LSN(segmentSize))
 	s.limit.Store(uint64(first - first%s.size))

@@ -48,9 +48,6 @@ func Folders(files vfs.FS, archive string) ([]Folder, error) {
 	return folders, err
 }
 
-// History returns the history that the folder is for.
-func (f Folder) History() wal.History { return f.history }
-
 func (f Folder) path(from wal.LSN) string {
 	return filepath.Join(f.dir, fmt.Sprintf("%016x%s", uint64(from), suffix))
 }
