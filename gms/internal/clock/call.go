@@ -1,8 +1,11 @@
 package clock
 
 import (
+	"cmp"
 	"math"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -109,7 +112,7 @@ func (a *arguments) datetime(i int) time.Time {
 
 func (a *arguments) hasDate(i int) bool {
 	if text, ok := a.values[i].(string); ok {
-		return strings.Count(text, "-") >= 2
+		return strings.Count(text, "-") >= 2 || strings.Count(text, "/") >= 2
 	}
 	_, ok := a.values[i].(time.Time)
 	return ok
@@ -121,5 +124,21 @@ func (a *arguments) time(i int) time.Duration {
 		at := a.datetime(i)
 		return at.Sub(at.Truncate(24 * time.Hour))
 	}
+	if text, ok := a.values[i].(string); ok {
+		a.values[i] = withoutDays(text)
+	}
 	return read[types.Timespan](a, i, types.Time).AsTimeDuration()
+}
+
+var withDays = regexp.MustCompile(`^\s*(-?)(\d{1,2}) +(\d{1,2})(:.*)?$`)
+
+// withoutDays turns a TIME such as '1 02:03' into '26:03', which GMS can read.
+func withoutDays(text string) string {
+	parts := withDays.FindStringSubmatch(text)
+	if parts == nil {
+		return text
+	}
+	days, _ := strconv.Atoi(parts[2]) // both are digits
+	hours, _ := strconv.Atoi(parts[3])
+	return parts[1] + strconv.Itoa(24*days+hours) + cmp.Or(parts[4], ":00")
 }

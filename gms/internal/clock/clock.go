@@ -59,6 +59,9 @@ func timeOf(seconds float64) types.Timespan {
 // shifted is ADDTIME or SUBTIME, whose result is of its first argument's kind.
 func shifted(sign int64) func(*arguments) any {
 	return func(a *arguments) any {
+		if a.hasDate(1) {
+			return nil
+		}
 		by := time.Duration(sign) * a.time(1)
 		if !a.hasDate(0) {
 			sum := timeOf((a.time(0) + by).Seconds())

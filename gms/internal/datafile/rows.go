@@ -1,10 +1,12 @@
 package datafile
 
 import (
+	"bytes"
 	"cmp"
 	"io"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
@@ -123,9 +125,9 @@ func (r *rows) readField(ctx *sql.Context, t target) (any, error) {
 	if null {
 		return nil, nil
 	}
-	if len(field) == 0 && t.column >= 0 && types.IsNumber(r.plan.DestSch[t.column].Type) { // GMS would take it for 0
+	if t.column >= 0 && passesForNumber(field, r.plan.DestSch[t.column].Type) {
 		column := r.plan.DestSch[t.column]
-		return column.Type.Zero(), r.complain(ctx, sqlerr.Number(1366).New("Incorrect numeric value: '' for column '%s' at row %d", column.Name, r.number))
+		return column.Type.Zero(), r.complain(ctx, sqlerr.Number(1366).New("Incorrect numeric value: '%.32s' for column '%s' at row %d", field, column.Name, r.number))
 	}
 	if r.charset != sql.CharacterSet_Unspecified && !r.isBinary(t) {
 		var ok bool
@@ -134,6 +136,19 @@ func (r *rows) readField(ctx *sql.Context, t target) (any, error) {
 		}
 	}
 	return string(field), nil
+}
+
+// passesForNumber reports whether a field is no number, and GMS would take it for
+// one: nothing for 0, and NaN or Infinity for a DECIMAL.
+func passesForNumber(field []byte, t sql.Type) bool {
+	if len(field) == 0 {
+		return types.IsNumber(t)
+	}
+	if !types.IsDecimal(t) {
+		return false
+	}
+	rest := bytes.TrimLeft(field, " \t+-")
+	return len(rest) > 0 && unicode.IsLetter(rune(rest[0]))
 }
 
 // complain returns a fault of the file, or only warns of it.

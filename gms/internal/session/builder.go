@@ -71,12 +71,14 @@ func (b builder) Build(ctx *sql.Context, n sql.Node, row sql.Row) (sql.RowIter, 
 		if dialect.Converts(s.frame.tree) {
 			return schema.ConvertTable(ctx, n)
 		}
+	case *plan.RenameTable:
+		return schema.Rename(ctx, b.engine.catalog, n, s.frame.tree)
 	case *plan.ShowTableStatus:
 		return schema.TableStatus(ctx, b.engine.catalog, n)
 	case *plan.ShowStatus:
 		return s.showStatus(ctx, n)
 	}
-	if rows, err := b.engine.accounts.Change(ctx, n); rows != nil || err != nil {
+	if rows, err := b.engine.accounts.Change(ctx, n, s.frame.tree); rows != nil || err != nil {
 		return rows, err
 	}
 	if rows, err := describe.Build(ctx, b.engine.analyzer.ExecBuilder, n); rows != nil || err != nil {

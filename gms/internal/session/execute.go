@@ -15,6 +15,7 @@ import (
 	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/gms/internal/locking"
 	"github.com/hamaldb/hamal/gms/internal/monitor"
+	"github.com/hamaldb/hamal/gms/internal/schema"
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
 
@@ -48,16 +49,21 @@ func (s *Session) Execute(ctx *sql.Context, st *Statement, args map[string]ast.E
 	}
 	s.counts.Add(monitor.Questions)
 	ctx = ctx.WithQuery(st.text)
-	r := &run{session: s, ctx: ctx, statement: st, args: arguments{trees: args}, text: st.text, began: time.Now()}
+	r := &run{session: s, ctx: ctx, statement: st, args: arguments{trees: args}, began: time.Now()}
 	ctx.Context, r.cancel = s.interruptible(ctx.Context, st)
-	s.ctx = ctx
-	s.announce(st.text, r.cancel, r.began)
+	r.announce(st.text, r.cancel)
 
 	rows, err := r.execute(st.class == classSelect)
 	if err == nil && rows.run != nil {
 		s.rows = rows
 	}
 	return rows, err
+}
+
+// announce makes r the session's running statement, which KILL QUERY interrupts.
+func (r *run) announce(text string, interrupt context.CancelFunc) {
+	r.session.ctx, r.text = r.ctx, text
+	r.session.announce(text, interrupt, r.began)
 }
 
 // execute runs the statement to its end or, if it may stream, to its first row.
@@ -86,12 +92,18 @@ func (r *run) execute(stream bool) (*Rows, error) {
 
 func isStale(err error) bool { return errors.Is(sqlerr.Cause(err), backend.ErrStale) }
 
-func (r *run) begin() error {
+// mark readies the transaction for the statement, and notes the point that undoes it.
+func (r *run) mark() {
 	s := r.session
 	if tx := s.OpenTx(); tx != nil {
 		s.configure(tx)
 	}
 	r.start = s.now()
+}
+
+func (r *run) begin() error {
+	s := r.session
+	r.mark()
 	if err := r.resolvePrepared(); err != nil {
 		return err
 	}
@@ -121,7 +133,9 @@ func (r *run) attempt(stream bool) (rows *Rows, err error) {
 	if rows, err = r.open(); err != nil || rows.iter == nil {
 		return rows, err
 	}
-	err = rows.fill(r.ctx, stream)
+	if err = rows.fill(r.ctx, stream); err == nil && r.statement.class == classDefinition {
+		err = schema.CheckForeignKeys(r.ctx, r.session.engine.catalog)
+	}
 	if f := &r.session.frame; (f.affected > 0 || f.deleted != nil) && len(rows.ready) == 1 && types.IsOkResult(rows.ready[0]) {
 		ok := types.GetOkResult(rows.ready[0])
 		ok.RowsAffected = f.recount(ok.RowsAffected)

@@ -1,14 +1,11 @@
 package session
 
 import (
-	"strconv"
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
-	"github.com/dolthub/go-mysql-server/sql/types"
 	ast "github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/hamaldb/hamal/gms/internal/accounts"
@@ -19,7 +16,6 @@ import (
 	"github.com/hamaldb/hamal/gms/internal/routine"
 	"github.com/hamaldb/hamal/gms/internal/schema"
 	"github.com/hamaldb/hamal/gms/internal/sqlerr"
-	"github.com/hamaldb/hamal/gms/internal/syntax"
 )
 
 // arguments are the values of a statement's placeholders, by name: v1, v2...
@@ -97,6 +93,9 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 	earlier := len(s.Warnings())
 	tree, _ := splitFunctional(r.statement.tree)
 	n, flags, err := b.BindOnly(tree, r.statement.text, nil)
+	if !s.frame.inTrigger {
+		s.dropWarnings(n, earlier)
+	}
 	if drop, ok := r.statement.tree.(*ast.DDL); ok && drop.Action == ast.DropStr && len(drop.FromTables) > 0 && sql.ErrTableNotFound.Is(err) {
 		_, name, _ := strings.Cut(err.Error(), ": ")
 		return nil, nil, sql.ErrUnknownTable.New(name) // MySQL's number is another for DROP
@@ -115,9 +114,6 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 	}
 	if _, loads := r.statement.tree.(*ast.Load); loads {
 		flags.Set(sql.QFlagInsert) // or no trigger would fire
-	}
-	if !s.frame.inTrigger {
-		s.dropWarnings(n, earlier)
 	}
 	r.hasClauses = locking.ApplyClauses(n, flags)
 	n = schema.CompleteLike(r.ctx, s.engine.catalog, tree, n)
@@ -159,11 +155,9 @@ func (r *run) analyze(n sql.Node, flags *sql.QueryFlags) (sql.Node, error) {
 	case *plan.PrepareQuery:
 		return n, r.prepare(n)
 	case *plan.DeallocateQuery:
-		if _, ok := s.GetPreparedQuery(n.Name); !ok {
+		if !s.deallocate(n.Name) {
 			return nil, sql.ErrUnknownPreparedStatement.New(n.Name)
 		}
-		s.UnprepareQuery(n.Name)
-		s.ReleaseStatement()
 		return n, nil
 	case *plan.CreateTable:
 		if copiesFunctional(n) {
@@ -184,52 +178,3 @@ func (r *run) analyze(n sql.Node, flags *sql.QueryFlags) (sql.Node, error) {
 	return routine.WithUpsertTriggers(r.ctx, n)
 }
 
-// prepare is the PREPARE statement. Binding has already checked its text.
-func (r *run) prepare(n *plan.PrepareQuery) error {
-	text := n.PrepStmt.Expr
-	if name, ok := strings.CutPrefix(text, "@"); ok {
-		_, value, err := r.session.GetUserVariable(r.ctx, name)
-		if err != nil {
-			return err
-		}
-		if text, _, err = types.ConvertToCollatedString(r.ctx, value, types.LongText); err != nil {
-			return err
-		}
-	}
-	tree, _, _, err := syntax.Parser{}.Parse(r.ctx, text, false)
-	if _, replaces := r.session.GetPreparedQuery(n.Name); err == nil && !replaces {
-		err = r.session.HoldStatement()
-	}
-	if err == nil {
-		r.session.PrepareQuery(n.Name, tree)
-	}
-	return err
-}
-
-// resolvePrepared replaces an EXECUTE with the statement that it names, which
-// is what decides how it treats the transaction.
-func (r *run) resolvePrepared() error {
-	execute, ok := r.statement.tree.(*ast.Execute)
-	if !ok {
-		return nil
-	}
-	tree, ok := r.session.GetPreparedQuery(execute.Name)
-	if !ok {
-		return sql.ErrUnknownPreparedStatement.New(execute.Name)
-	}
-	r.statement = fromTree(r.statement.text, tree)
-	r.args = arguments{values: map[string]sql.Expression{}}
-	for i, name := range execute.VarList {
-		t, value, err := r.session.GetUserVariable(r.ctx, strings.TrimPrefix(name, "@"))
-		if err != nil {
-			return err
-		}
-		if value == nil {
-			t = types.Null
-		} else if value, _, err = t.Promote().Convert(r.ctx, value); err != nil {
-			return err
-		}
-		r.args.values["v"+strconv.Itoa(i+1)] = expression.NewLiteral(value, t)
-	}
-	return nil
-}

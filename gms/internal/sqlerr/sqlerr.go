@@ -8,9 +8,12 @@ package sqlerr
 import (
 	"context"
 	"errors"
+	"strings"
 
+	"github.com/cockroachdb/apd/v3"
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/mysql"
+	"github.com/dolthub/vitess/go/vt/vterrors"
 	kinds "gopkg.in/src-d/go-errors.v1"
 
 	"github.com/hamaldb/hamal/internal/errcode"
@@ -78,6 +81,15 @@ func Convert(err error) *mysql.SQLError {
 	}
 	if n, ok := numberOfKind(err); ok {
 		return n.New("%s", err)
+	}
+	if _, ok := vterrors.AsSyntaxError(err); ok { // in the text of a PREPARE
+		return Number(1064).New("%s", err)
+	}
+	if strings.HasPrefix(err.Error(), "bind variable not provided") { // GMS gives it no kind
+		return WrongArguments.New("Incorrect arguments to EXECUTE")
+	}
+	if err.Error() == apd.InvalidOperation.String() { // all that GMS says of 'Infinity' as a DECIMAL
+		return Number(1366).New("Incorrect decimal value")
 	}
 	return withState(sql.CastSQLError(err))
 }

@@ -42,6 +42,11 @@ func (s Persistence) PersistGlobal(ctx *sql.Context, name string, value any) err
 	if err != nil {
 		return err
 	}
+	if set, ok := variable.GetType().(sql.SetType); ok { // by name, for the bits are in GMS's order
+		if checked.Val, err = set.BitsToString(checked.Val.(uint64)); err != nil {
+			return err
+		}
+	}
 	var p persisted
 	switch v := checked.Val.(type) {
 	case int8:
