@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"net"
 	"os"
 	"path/filepath"
@@ -8,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/hamaldb/hamal/internal/layout"
 )
 
 func failsInOneLine(t *testing.T, code int, want string, args ...string) {
@@ -81,4 +84,16 @@ func TestVersionAndCompletion(t *testing.T) {
 		require.NoError(t, err)
 		require.Contains(t, string(output), want)
 	}
+}
+
+func TestANewerStoreIsNotInspected(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	require.NoError(t, command(nil, "sql", "--data", dir, "-e", "").Run())
+	path := filepath.Join(dir, layout.Format)
+	format, err := os.ReadFile(path)
+	require.NoError(t, err)
+	require.NoError(t, os.WriteFile(path, bytes.Replace(format, []byte("1"), []byte("99"), 1), 0o600))
+	failsInOneLine(t, exitBadStore, "99", "inspect", "log", "--data", dir)
+	failsInOneLine(t, exitBadStore, "99", "inspect", "page", "--data", dir, "1", "0")
 }

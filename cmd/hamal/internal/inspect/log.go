@@ -22,6 +22,15 @@ import (
 
 func files() vfs.FS { return vfs.ForReading(vfs.OS{}) }
 
+// refuseNewer fails for a store that would be misread. One whose format cannot be
+// told may be damaged, which is when it most needs inspecting.
+func refuseNewer(store string) error {
+	if err := layout.CheckFormat(files(), store); errors.Is(err, errcode.Format) {
+		return err
+	}
+	return nil
+}
+
 // A Filter chooses log records. The zero value chooses all.
 type Filter struct {
 	Start     uint64 // the least LSN
@@ -50,6 +59,9 @@ type logPrinter struct {
 func Log(out io.Writer, dir string, f Filter) error {
 	names, err := files().List(dir)
 	if err != nil {
+		return err
+	}
+	if err := refuseNewer(dir); err != nil {
 		return err
 	}
 	p := &logPrinter{Filter: f, out: out}

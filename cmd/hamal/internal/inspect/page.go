@@ -57,6 +57,9 @@ func (c *container) read(n page.Number) error {
 // Page prints a page's header and then its slots, or with raw its bytes. It prints
 // what it can of a damaged page before it returns the error.
 func Page(out io.Writer, store string, id page.ID, raw bool) error {
+	if err := refuseNewer(store); err != nil {
+		return err
+	}
 	c, err := openContainer(store, id.Container)
 	if err != nil {
 		return err
