@@ -21,12 +21,27 @@ func newShop(t *testing.T) twins {
 	return app
 }
 
+// A call is a statement with placeholders, and values for them.
+type call struct {
+	text string
+	args []any
+}
+
+// mustHit wants the cache to run each call, both prepared and as text.
+func (w twins) mustHit(calls []call) {
+	for _, c := range calls {
+		for _, c := range []call{c, {text: inline(c.text, c.args)}} {
+			w.must("BEGIN")
+			before := w.cached.hits()
+			assert.NotContains(w.cached.t, w.do(c.text, c.args...), "Error", c.text)
+			assert.Equal(w.cached.t, before+1, w.cached.hits(), "missed: %s", c.text)
+			w.must("ROLLBACK")
+		}
+	}
+}
+
 func TestTheCacheRunsWhatApplicationsSend(t *testing.T) {
-	app := newShop(t)
-	for _, c := range []struct {
-		text string
-		args []any
-	}{
+	newShop(t).mustHit([]call{
 		{"SELECT * FROM users WHERE id = ?", []any{2}},
 		{"SELECT `users`.`id`, `users`.`email` FROM `users` WHERE `users`.`email` = ? ORDER BY `users`.`id` LIMIT ?", []any{"B@X", 1}},
 		{"SELECT 1 AS a FROM users WHERE id = ? AND active = TRUE LIMIT 1", []any{"3"}},
@@ -45,18 +60,7 @@ func TestTheCacheRunsWhatApplicationsSend(t *testing.T) {
 		{"UPDATE visits SET n = COALESCE(n, 0) + 1 WHERE id = ?", []any{1}},
 		{"UPDATE users SET score = score + ?, team = ? WHERE team = ?", []any{0.25, 3, 1}},
 		{"DELETE FROM items WHERE owner = ? ORDER BY line DESC LIMIT 1", []any{1}},
-	} {
-		for _, run := range []func() string{
-			func() string { return app.do(c.text, c.args...) },
-			func() string { return app.do(inline(c.text, c.args)) },
-		} {
-			app.must("BEGIN")
-			before := app.cached.hits()
-			assert.NotContains(t, run(), "Error", c.text)
-			assert.Equal(t, before+1, app.cached.hits(), c.text)
-			app.must("ROLLBACK")
-		}
-	}
+	})
 }
 
 // The paths would agree on these if both were wrong, as the stock front end is.
@@ -85,6 +89,11 @@ func TestARevokedPrivilegeEndsACachedPlan(t *testing.T) {
 	root.must("REVOKE SELECT ON d.* FROM app")
 	require.Contains(t, root.do(query, 1), `"1"`)
 	require.Contains(t, app.do(query, 1), "denied")
+
+	root.must("GRANT SELECT ON d.* TO app")
+	require.Contains(t, app.do(query, 1), `"1"`)
+	root.must("DELETE FROM mysql.db WHERE user = 'app'", "FLUSH PRIVILEGES")
+	require.Contains(t, app.do(query, 1), "denied")
 }
 
 func TestALimitedSortOfManyRows(t *testing.T) {
@@ -96,4 +105,22 @@ func TestALimitedSortOfManyRows(t *testing.T) {
 	app.must("CREATE TABLE t (id INT PRIMARY KEY, k INT, w VARCHAR(9))", "INSERT INTO t VALUES "+strings.Join(rows, ","),
 		"SELECT * FROM t ORDER BY k DESC, w LIMIT 70 OFFSET 5", "SELECT w FROM t ORDER BY k + id % 3, id LIMIT 3")
 	require.Equal(t, 3, app.cached.hits())
+}
+
+func TestOddSpellingsMeanTheSameOnBothPaths(t *testing.T) {
+	app := newShop(t)
+	app.must("CREATE TABLE words (id INT PRIMARY KEY, `limit` INT, `from` VARCHAR(9), body TEXT)", `INSERT INTO words VALUES (1, 5, 'a\_b', 'É'), (2, 5, 'a%', 'x')`,
+		"SELECT w.limit, id > 1, w.from FROM words w",
+		"SELECT w.from, id FROM words w ORDER BY w.limit, 2 DESC",
+		"SELECT id FROM words WHERE `from` LIKE 'a!%' ESCAPE '!'",
+		"SET NAMES utf8mb4 COLLATE utf8mb4_bin", "SET sql_mode = ''",
+		"SELECT MAX(id), body FROM words",
+		"INSERT INTO words VALUES (0, 5, NULL, NULL)", "SELECT `limit`, body, COUNT(*) FROM words GROUP BY `limit`",
+		"SELECT id FROM words WHERE IF(body = 'e', 1, 0)")
+	app.do("SELECT id FROM words WHERE `from` LIKE ? ESCAPE ?", "a!%", "!")
+}
+
+func TestACommentInFrontIsNoPartOfAShape(t *testing.T) {
+	app := newShop(t)
+	app.mustHit([]call{{"/* " + strings.Repeat("long ", 2000) + "*/ SELECT email FROM users WHERE id = ?", []any{1}}})
 }

@@ -56,7 +56,7 @@ func (c *client) answer(text string, args []any) string {
 		query = func() (*sql.Rows, error) { return c.prepared[text].QueryContext(ctx, args...) }
 		exec = func() (sql.Result, error) { return c.prepared[text].ExecContext(ctx, args...) }
 	}
-	if strings.HasPrefix(text, "SELECT") || strings.HasPrefix(text, "SHOW") {
+	if isQuery(text) {
 		return show(query())
 	}
 	result, err := exec()
@@ -66,6 +66,13 @@ func (c *client) answer(text string, args []any) string {
 	affected, _ := result.RowsAffected()
 	id, _ := result.LastInsertId()
 	return fmt.Sprintf("affected %d, id %d", affected, id)
+}
+
+func isQuery(text string) bool {
+	if strings.HasPrefix(text, "/*") {
+		_, text, _ = strings.Cut(text, "*/ ")
+	}
+	return strings.HasPrefix(text, "SELECT") || strings.HasPrefix(text, "SHOW")
 }
 
 func show(rows *sql.Rows, err error) string {
@@ -88,8 +95,10 @@ func show(rows *sql.Rows, err error) string {
 				return err.Error()
 			}
 			b.WriteString("\n")
-			for _, cell := range cells {
-				if cell := cell.(*sql.Null[string]); cell.Valid {
+			for i, cell := range cells {
+				if cell := cell.(*sql.Null[string]); columns[i].Name() == "touched" && cell.V > "2002" {
+					b.WriteString("now ") // the servers read the clock at different moments
+				} else if cell.Valid {
 					fmt.Fprintf(&b, "%q ", cell.V)
 				} else {
 					b.WriteString("NULL ")
@@ -138,7 +147,7 @@ func (w twins) do(text string, args ...any) string {
 		if got == want {
 			return
 		}
-		if t.Errorf("%s %s %#v\nstock:  %q\ncached: %q", when, text, args, want, got); !strings.HasPrefix(text, "SELECT") {
+		if t.Errorf("%s %s %#v\nstock:  %q\ncached: %q", when, text, args, want, got); !isQuery(text) {
 			t.FailNow() // the data may differ from here on
 		}
 	}

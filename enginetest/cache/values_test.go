@@ -21,6 +21,8 @@ var (
 	smallIntegers = []any{0, 1, 2, 3, 4, 5, 7, 100}
 	words         = []any{"", "a", "A", "ab", "aB ", "b", "é", "e", "E", "it's", "a%", "ß", "10", "zzzzzz"}
 
+	patterns = []any{"a%", "A_", "%b", "e%", "a\\%", "a!%", "it's", "z%z", "%", "1%", "o%"}
+
 	awkward = []any{
 		nil, -1, 127, 128, 200, -129, 255, 256, 70000, 1 << 31, 1<<53 + 1, math.MaxInt64, math.MinInt64, uint64(math.MaxUint64),
 		2.0, 2.5, -0.5, 1e15, 1e300, number("3.0"), number("1.555"), number("-2.50"), number("99999999.5"), number("0.00"), number("007"),

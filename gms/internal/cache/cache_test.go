@@ -35,6 +35,9 @@ func TestShapes(t *testing.T) {
 		"UPDATE t SET v = v -1, w = -1.50 WHERE f > 1e3 /* 4 */ AND n IS NULL": "UPDATE t SET v = v -?, w = ? WHERE f > ? /* 4 */ AND n IS NULL [1 -1.50 1000f] x1",
 		"DELETE FROM t1 WHERE id IN (18446744073709551615, -0)":                "DELETE FROM t1 WHERE id IN (?, -?) [18446744073709551615u 0] x1",
 		"INSERT t (value) VALUES (1,NULL, NOW()),\n(-2, '\\n',NOW())":          `INSERT t (value) VALUES(?, ?, NOW()) [1 NULL -2 "\n"] x2`,
+		"/* 4 */ INSERT t SET a = NOW(6), b = CAST(1 AS DECIMAL(4, 2)) + 3":    "INSERT t SET a = NOW(6), b = CAST(? AS DECIMAL(4, 2)) + ? [1 3] x1",
+		"SELECT t.limit, 1 FROM t WHERE a LIKE 'b' ESCAPE '!'":                 `SELECT t.limit, 1 FROM t WHERE a LIKE ? ESCAPE '!' ["b"] x1`,
+		"INSERT t VALUES ( 1 , 2 ),(3,4)":                                      "INSERT t VALUES(?, ?) [1 2 3 4] x2",
 
 		"SELECT 1":        "none",
 		"SELECT ? FROM t": "none",

@@ -90,7 +90,9 @@ func (r *reader) clauses() bool {
 		switch t := r.token; {
 		case t.Kind != dialect.Word, r.previous.Is("."): // t.limit is a column
 		case t.Is("SELECT") && !first:
-			return false
+			if r.depth == 0 || !r.scanner.Peek().IsAny("MIN", "MAX") { // no other subquery has a plan
+				return false
+			}
 		case r.depth > 0:
 		case t.IsAny("FROM", "HAVING", "LIMIT"):
 			r.verbatim, r.from = false, r.from || t.Is("FROM")

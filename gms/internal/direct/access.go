@@ -14,10 +14,10 @@ import (
 
 // candidates returns a step for each of a source's indexes that has a tree.
 func (c *compiler) candidates(s *source, earlier sourceSet) []*step {
-	steps := []*step{newStep(s, s.table.Order(), c.where, earlier)}
+	steps := []*step{c.newStep(s, s.table.Order(), earlier)}
 	for _, x := range s.table.Indexes() {
 		if x.Kind == backend.Unique || x.Kind == backend.Plain {
-			steps = append(steps, newStep(s, x, c.where, earlier))
+			steps = append(steps, c.newStep(s, x, earlier))
 		}
 	}
 	return steps

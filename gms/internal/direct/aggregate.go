@@ -99,7 +99,7 @@ func (a *aggregate) add(r *Runner, sum *accumulator) error {
 		sum.total.Add(a.column.form.Integer(field))
 	case smallest, greatest:
 		if sum.count == 1 {
-			sum.best = append(sum.best, field...)
+			sum.best = append([]byte{}, field...) // which is not nil even for a 0
 		} else if order := a.column.form.Compare(field, sum.best); order != 0 && order > 0 == (a.function == greatest) {
 			sum.best = append(sum.best[:0], field...)
 		}

@@ -37,10 +37,18 @@ type compiler struct {
 	aliases map[sql.ColumnId]sql.Expression
 	results map[sql.ColumnId]int // the slots of aggregates
 	where   []*condition
+	reaches []*reach
 
 	formulas []*formula
 
 	analyze func() sql.Node
+}
+
+func newCompiler(ctx *sql.Context, catalog *backend.Catalog) *compiler {
+	return &compiler{
+		ctx: ctx, catalog: catalog, plan: &Plan{limit: -1, offset: -1},
+		columns: map[sql.ColumnId]*column{}, aliases: map[sql.ColumnId]sql.Expression{}, results: map[sql.ColumnId]int{},
+	}
 }
 
 type refusal struct{ err error }
@@ -70,10 +78,7 @@ func (r *Runner) Compile(ctx *sql.Context, catalog *backend.Catalog, shape Shape
 			panic(cause)
 		}
 	}()
-	c := &compiler{
-		ctx: ctx, catalog: catalog, plan: &Plan{limit: -1, offset: -1},
-		columns: map[sql.ColumnId]*column{}, aliases: map[sql.ColumnId]sql.Expression{}, results: map[sql.ColumnId]int{},
-	}
+	c := newCompiler(ctx, catalog)
 	c.analyze = func() sql.Node {
 		// Only values that a run would take say anything about other runs.
 		err := r.Bind(ctx, c.plan, shape.Example)

@@ -5,6 +5,8 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/hamaldb/hamal/gms/internal/expr"
 )
@@ -41,6 +43,7 @@ type condition struct {
 	choices  [][]int // slots
 	accepts  outcomes
 	other    *column // whose slot is the choice, if it is no constant
+	reaches  bool    // it bounds a column by other tables'
 
 	reads []*column
 }
@@ -50,7 +53,9 @@ func (c *compiler) addConditions(e sql.Expression) {
 	for _, part := range expression.SplitConjunction(c.ctx, e) {
 		// A locking clause leaves TRUE in its place, and generated queries have 1 = 1.
 		if expr.Has[*expression.GetField](part) {
-			c.where = append(c.where, c.condition(part).split(all)...)
+			k := c.condition(part)
+			k.reaches = c.addReaches(part)
+			c.where = append(c.where, k.split(all)...)
 		} else if literal, ok := part.(*expression.Literal); !ok || literal.Val != true {
 			c.plan.premises = append(c.plan.premises, c.formula(part))
 		}
@@ -120,12 +125,16 @@ func (c *compiler) comparison(left sql.Expression, accepts outcomes, right sql.E
 	if col == nil {
 		col, other, right, accepts = other, nil, left, accepts.mirrored()
 	}
+	// Text against anything else may warn, and how often hangs on the order of a join.
+	require(col == nil || other == nil || col.source == other.source || types.IsText(col.typ()) == types.IsText(other.typ()))
 	if col == nil || col.family == opaque || other != nil && other.kind != col.kind {
 		return nil
 	}
 	k := &condition{operator: compared, columns: []*column{col}, accepts: accepts, other: other, reads: []*column{col}}
 	if other != nil {
 		k.choices, k.reads = [][]int{{other.slot}}, append(k.reads, other)
+	} else if sub, ok := right.(*plan.Subquery); ok && accepts == equal {
+		k.choices = [][]int{{c.subquery(sub, col)}}
 	} else if k.choices = [][]int{{c.constant(right, col)}}; k.choices[0][0] < 0 {
 		return nil
 	}
@@ -198,8 +207,10 @@ func mergeLists(a, b *condition) *condition {
 	return &merged
 }
 
-func (k *condition) sources() (set sourceSet) {
-	for _, c := range k.reads {
+func (k *condition) sources() sourceSet { return sourcesOf(k.reads) }
+
+func sourcesOf(columns []*column) (set sourceSet) {
+	for _, c := range columns {
 		set |= c.source.bit
 	}
 	return set

@@ -29,6 +29,7 @@ type Plan struct {
 
 	slots     int // the tables' columns, the constants and the aggregates
 	constants []constant
+	subquery  *subquery // nil for none
 	formulas  int
 	premises  []*formula // conditions on no column, which must be true
 	eager     []*formula // a query's: it cannot decline later
@@ -82,6 +83,7 @@ type Runner struct {
 	loops    []loop
 	records  records
 	groups   groups
+	inner    *Runner // of the subquery
 	identity []byte
 	pending  backend.Fields // the rows to be written
 }
@@ -125,6 +127,9 @@ func (r *Runner) Bind(ctx *sql.Context, p *Plan, call Call) error {
 			return ErrDeclined
 		}
 	}
+	if p.subquery != nil && p.subquery.bind(r) != nil {
+		return ErrDeclined
+	}
 	var limited, offset bool
 	r.limit, limited = r.count(p.limit, maxCount)
 	r.offset, offset = r.count(p.offset, 0)
@@ -154,6 +159,9 @@ func (r *Runner) Run(tx *backend.Tx, out Output) (Result, error) {
 // Release must follow Bind. It lets go of all that the run referred to.
 func (r *Runner) Release() {
 	const keepAtMost = 64 << 10
+	if r.inner != nil && r.inner.plan != nil {
+		r.inner.Release()
+	}
 	for _, e := range r.bound {
 		dispose(r.ctx, e)
 	}

@@ -146,6 +146,11 @@ func (q *query) findKept() {
 }
 
 func (q *query) run(r *Runner) (err error) {
+	if first := r.plan.subquery; first != nil {
+		if err := first.run(r); err != nil {
+			return err
+		}
+	}
 	switch {
 	case q.grouping != nil:
 		err = q.runGroups(r)

@@ -23,6 +23,7 @@ type loop struct {
 	bytes    []byte // that they point into
 	from, to []byte
 	room     []byte // for the fields of a key
+	reaches  [2][8]byte
 }
 
 // scan runs the plan's steps.
@@ -41,6 +42,12 @@ func (r *Runner) runStep(depth int, v visitor) error {
 	st, l := r.plan.steps[depth], &r.loops[depth]
 	l.room = resize(l.room, 8*st.keyParts)
 	r.listPrefixes(st, l)
+	if st.low.reach != nil {
+		st.low.reach.find(r, l.reaches[0][:])
+	}
+	if st.high.reach != nil {
+		st.high.reach.find(r, l.reaches[1][:])
+	}
 	for _, prefix := range l.prefixes {
 		if err := r.walk(depth, r.scanOptions(st, l, prefix), v); err != nil {
 			return err

@@ -1,6 +1,7 @@
 package direct
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/hamaldb/hamal/backend"
@@ -41,6 +42,7 @@ type fixedPart struct{ list, member int }
 type bound struct {
 	set, inclusive bool
 	slot           int
+	reach          *reach // which fills the slot, if it is no constant's
 }
 
 // Beyond these, GMS has better ways.
@@ -64,9 +66,9 @@ func orderedColumns(t *backend.Table, x *backend.Index) []int {
 }
 
 // newStep fits conditions to an index. Those on later sources are left out.
-func newStep(s *source, x *backend.Index, where []*condition, earlier sourceSet) *step {
+func (c *compiler) newStep(s *source, x *backend.Index, earlier sourceSet) *step {
 	st := &step{source: s, index: x, keys: 1}
-	for _, k := range where {
+	for _, k := range c.where {
 		if set := k.sources(); set&s.bit != 0 && set&^(earlier|s.bit) == 0 {
 			st.filters = append(st.filters, k)
 		}
@@ -96,7 +98,8 @@ func newStep(s *source, x *backend.Index, where []*condition, earlier sourceSet)
 	}
 	if !st.unique && len(st.fixed) < len(columns) {
 		next := s.columns[columns[len(st.fixed)]]
-		st.low, st.high = st.takeBound(next, greater), st.takeBound(next, less)
+		st.low = cmp.Or(st.takeBound(next, greater), c.reachOf(next, greater, earlier))
+		st.high = cmp.Or(st.takeBound(next, less), c.reachOf(next, less, earlier))
 	}
 	return st
 }
@@ -162,7 +165,7 @@ func (st *step) couldNarrow() bool {
 	parts := st.index.Columns()
 	parts = parts[:min(len(st.fixed)+1, len(parts))]
 	return slices.ContainsFunc(st.filters, func(k *condition) bool {
-		return k.other == nil && slices.ContainsFunc(k.reads, func(c *column) bool { return c.source == st.source && slices.Contains(parts, c.place) })
+		return k.other == nil && !k.reaches && slices.ContainsFunc(k.reads, func(c *column) bool { return c.source == st.source && slices.Contains(parts, c.place) })
 	})
 }
 

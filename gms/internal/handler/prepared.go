@@ -42,13 +42,13 @@ func (c *connection) prepare(text string) error {
 }
 
 func (c *connection) describe(p *prepared) (placeholders int, _ protocol.Columns, err error) {
-	if p.shape != nil && p.shape.Placeholders() <= maxPlaceholders {
-		if columns, known := c.session.DescribeCached(p.shape); known {
-			return p.shape.Placeholders(), columns, nil
-		}
-	}
-	if placeholders = c.placeholders(p.text); placeholders > maxPlaceholders {
+	if placeholders = c.placeholders(p); placeholders > maxPlaceholders {
 		return 0, nil, sqlerr.TooManyPlaceholders.New("Prepared statement contains too many placeholders")
+	}
+	if p.shape != nil {
+		if columns, known := c.session.DescribeCached(p.shape); known {
+			return placeholders, columns, nil
+		}
 	}
 	if p.statement, _, err = c.session.Parse(p.text, false); err != nil {
 		return 0, nil, err
@@ -58,9 +58,12 @@ func (c *connection) describe(p *prepared) (placeholders int, _ protocol.Columns
 	return placeholders, protocol.NewColumns(ctx, schema), err
 }
 
-func (c *connection) placeholders(text string) int {
+func (c *connection) placeholders(p *prepared) int {
+	if p.shape != nil {
+		return p.shape.Placeholders()
+	}
 	n := 0
-	s := dialect.NewScanner(text, c.session.ParserOptions())
+	s := dialect.NewScanner(p.text, c.session.ParserOptions())
 	for t := s.Next(); t.Kind != dialect.End; t = s.Next() {
 		if t.Is("?") {
 			n++

@@ -1,6 +1,7 @@
 package locking
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -20,13 +21,17 @@ type Use struct {
 	Write   bool   // rows are changed, or locked FOR UPDATE
 	Locking bool   // rows are locked, whatever the statement's default
 	InView  bool
+
+	id sql.TableId // which rises through the statement's text
 }
 
 // Uses marks the scans that feed an UPDATE or a DELETE, so that they lock each
-// row and return its newest version. It returns every table that n mentions.
+// row and return its newest version. It returns every table that n mentions, in
+// the order of the statement and not of the plan.
 func Uses(ctx *sql.Context, n sql.Node, flags *sql.QueryFlags) []Use {
 	f := finder{ctx: ctx, subqueries: flags.SubqueryIsSet()}
 	f.visit(n, place{})
+	slices.SortStableFunc(f.uses, func(a, b Use) int { return cmp.Compare(a.id, b.id) })
 	return f.uses
 }
 
@@ -41,7 +46,7 @@ type place struct {
 	targets   []string // names that the enclosing UPDATE or DELETE changes
 	updating  bool
 	inserting bool
-	alias     string
+	alias     *plan.TableAlias
 	inView    bool
 }
 
@@ -70,7 +75,7 @@ func (f *finder) visit(n sql.Node, p place) {
 	case *plan.DeleteFrom:
 		p.targets = deleteTargets(n)
 	case *plan.TableAlias:
-		p.alias = n.Name()
+		p.alias = n
 	case *plan.SubqueryAlias:
 		p = p.inner()
 		p.inView = true
@@ -85,9 +90,9 @@ func (f *finder) scan(n sql.Node, p place) {
 	if t == nil {
 		return
 	}
-	name := p.alias
-	if name == "" {
-		name = t.Name()
+	name, id := t.Name(), n.(plan.TableIdNode).Id()
+	if p.alias != nil {
+		name, id = p.alias.Name(), p.alias.Id()
 	}
 	reading := t.Reading()
 	if slices.ContainsFunc(p.targets, func(target string) bool { return strings.EqualFold(target, name) }) {
@@ -100,6 +105,7 @@ func (f *finder) scan(n sql.Node, p place) {
 		Write:   p.inserting || reading.Lock == engine.Exclusive,
 		Locking: p.inserting || reading.Lock != engine.NoLock,
 		InView:  p.inView,
+		id:      id,
 	})
 }
 

@@ -13,7 +13,8 @@ import (
 
 // Guard returns an UPDATE's source or an upsert such that it refuses an integer
 // too large for its column, which GMS would silently replace with the nearest
-// that fits. It returns nil if n assigns to no integer, or is guarded already.
+// that fits, and an INSERT such that its checks see rounded numbers. It returns
+// nil if there is nothing more to guard.
 func Guard(ctx *sql.Context, n sql.Node) sql.Node {
 	switch n := n.(type) {
 	case *plan.UpdateSource:
@@ -26,6 +27,9 @@ func Guard(ctx *sql.Context, n sql.Node) sql.Node {
 			guarded := *n
 			guarded.OnDupExprs = assignments
 			return &guarded
+		}
+		if checks := roundChecks(ctx, n.Checks()); checks != nil {
+			return n.WithChecks(checks)
 		}
 	}
 	return nil

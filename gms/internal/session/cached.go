@@ -73,7 +73,7 @@ func (s *Session) ExecuteCached(parent context.Context, text string, shape *cach
 // DescribeCached is Describe for a shape that has a plan. Many drivers prepare a
 // statement anew for each run.
 func (s *Session) DescribeCached(shape *cache.Shape) (columns protocol.Columns, known bool) {
-	if !s.settings.cache || !s.mayCache(shape) {
+	if !s.mayCache(shape) {
 		return nil, false
 	}
 	c := s.engine.cache.Get(s.scope(), shape.Text)
@@ -171,17 +171,12 @@ func (s *Session) compile(ctx *sql.Context, shape *cache.Shape, c *compiled) (er
 func (r *run) executeDirect(c *compiled, text string, shape *cache.Shape, out direct.Output) (direct.Result, error) {
 	s := r.session
 	s.closeRows()
-	interrupt := s.shortcut.cancel
 	if r.cancel = func() {}; s.settings.selectTime > 0 {
 		r.ctx = r.ctx.WithQuery(text)
 		r.ctx.Context, r.cancel = s.interruptible(r.ctx.Context, &c.statement)
 	}
-	s.ctx, r.text = r.ctx, text
-	s.announce(text, interrupt, r.began)
-	if tx := s.OpenTx(); tx != nil {
-		s.configure(tx)
-	}
-	r.start = s.now()
+	r.announce(text, s.shortcut.cancel)
+	r.mark()
 	next, inTransaction := s.next, s.txn != nil
 
 	result, err := r.runDirect(c, shape, out)
@@ -202,9 +197,6 @@ func (r *run) runDirect(c *compiled, shape *cache.Shape, out direct.Output) (res
 	s.ClearWarnings()
 	if err = runner.Bind(r.ctx, c.plan, direct.Call{Arguments: shape.Arguments, Rows: shape.Rows}); err == nil {
 		err = r.admit(c.plan.Uses())
-	}
-	if err != nil && s.locked != nil {
-		return result, direct.ErrDeclined // which table of a join is refused depends on the plan
 	}
 	// Once the tables are locked, nothing that the plan rests on can change.
 	if err == nil && s.engine.catalog.Version() == c.version {
