@@ -1,6 +1,10 @@
 // Package backend keeps relations in an engine.Store: the catalog, the rows of
 // each table, and the indexes that must change with them.
 //
+// It is not meant for outside programs, which come in through packages gms and
+// engine. It exports what the rest of this module needs, and that may change in
+// any release. What it stores does not.
+//
 // A table is one heap of rows and one tree for each index. Every table has a
 // tree that gives its rows their order: the primary key's, or else one over a
 // hidden row number. Other indexes end their keys with that tree's key.

@@ -49,6 +49,3 @@ func (x *Index) SplitKey(fields Fields, room, key []byte, n int) error {
 
 // Walk scans the index's tree. The transaction must have locked the table.
 func (x *Index) Walk(tx *Tx, o engine.ScanOptions) *engine.Cursor { return x.tree.Scan(tx.tx, o) }
-
-// RecordAt returns the row that a walk has locked. It is valid until the cursor moves.
-func RecordAt(c *engine.Cursor) Record { return Record{c.Location(), c.Tuple()} }

@@ -54,7 +54,7 @@ func (t *Table) storedLikeness(ctx context.Context, tuple []byte) ([]byte, error
 // Remember helps Tx.Locate to find the row that Next last returned, in a scan
 // that locks.
 func (c *Cursor) Remember(ctx context.Context) error {
-	t, seen := c.index.table, &c.tx.seen
+	t, seen := c.reader.index.table, &c.tx.seen
 	if !t.numbered() {
 		return nil
 	}

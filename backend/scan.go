@@ -58,7 +58,7 @@ type Scan struct {
 
 // A Cursor is a scan under way. It must be closed.
 type Cursor struct {
-	*Reader
+	reader  *Reader
 	tx      *Tx
 	scan    Scan
 	start   engine.Savepoint
@@ -83,7 +83,7 @@ func (r *Reader) Scan(ctx context.Context, tx *Tx, s Scan) (*Cursor, error) {
 	if err := tx.Lock(x.table, intent); err != nil {
 		return nil, err
 	}
-	c := &Cursor{Reader: r, tx: tx, scan: s, keyOnly: r.covered && s.Lock == engine.NoLock}
+	c := &Cursor{reader: r, tx: tx, scan: s, keyOnly: r.covered && s.Lock == engine.NoLock}
 	if err := c.plan(ctx); err != nil {
 		return nil, err
 	}
@@ -96,7 +96,7 @@ func (r *Reader) Scan(ctx context.Context, tx *Tx, s Scan) (*Cursor, error) {
 
 // plan turns the ranges into spans.
 func (c *Cursor) plan(ctx context.Context) (err error) {
-	x, ranges := c.index, c.scan.Ranges
+	x, ranges := c.reader.index, c.scan.Ranges
 	switch {
 	case ranges == nil:
 		c.spans = []codec.Span{{Exact: true}}
@@ -127,8 +127,8 @@ func (c *Cursor) plan(ctx context.Context) (err error) {
 // It is for joins, which would spend most of their time in starting scans.
 func (c *Cursor) Seek(ctx context.Context, values []any) (err error) {
 	c.Close()
-	c.unique = c.index.IsUnique()
-	if c.sought[0], err = c.index.own.Equal(ctx, c.sought[0], values); err == nil && !c.sought[0].Empty {
+	c.unique = c.reader.index.IsUnique()
+	if c.sought[0], err = c.reader.index.own.Equal(ctx, c.sought[0], values); err == nil && !c.sought[0].Empty {
 		c.spans = c.sought[:]
 	}
 	return err
@@ -142,7 +142,7 @@ func (c *Cursor) Next(ctx context.Context) (sql.Row, error) {
 	if err := c.advance(); err != nil {
 		return nil, err
 	}
-	row := make(sql.Row, len(c.columns))
+	row := make(sql.Row, len(c.reader.columns))
 	if err := c.settle(ctx, row); err != nil {
 		return nil, err
 	}
@@ -198,11 +198,11 @@ func (c *Cursor) openSpan(s codec.Span) {
 	if c.scan.SemiConsistent && c.scan.Filter != nil && !o.Unique {
 		o.Worth = c.worth
 	}
-	c.inner, c.exact = c.index.tree.Scan(c.tx.tx, o), s.Exact
+	c.inner, c.exact = c.reader.index.tree.Scan(c.tx.tx, o), s.Exact
 }
 
 func (c *Cursor) worth(tuple []byte) (bool, error) {
-	row, err := c.index.table.decode(c.projection, tuple)
+	row, err := c.reader.index.table.decode(c.reader.projection, tuple)
 	if err != nil {
 		return false, err
 	}
@@ -211,7 +211,7 @@ func (c *Cursor) worth(tuple []byte) (bool, error) {
 
 // read decodes the row at the cursor, and reports whether it is wanted.
 func (c *Cursor) read(ctx context.Context, row sql.Row) (bool, error) {
-	if !c.exact || c.keyOnly && len(c.columns) > 0 {
+	if !c.exact || c.keyOnly && len(c.reader.columns) > 0 {
 		if err := c.readKeyColumns(); err != nil {
 			return false, err
 		}
@@ -222,12 +222,12 @@ func (c *Cursor) read(ctx context.Context, row sql.Row) (bool, error) {
 		}
 	}
 	if c.keyOnly {
-		for i, column := range c.columns {
+		for i, column := range c.reader.columns {
 			row[i] = c.keyRow[column]
 		}
 	} else {
-		_, encoded := c.index.table.split(c.inner.Tuple())
-		if err := c.projection.DecodeInto(row, encoded); err != nil {
+		_, encoded := c.reader.index.table.split(c.inner.Tuple())
+		if err := c.reader.projection.DecodeInto(row, encoded); err != nil {
 			return false, err
 		}
 	}
@@ -238,27 +238,17 @@ func (c *Cursor) read(ctx context.Context, row sql.Row) (bool, error) {
 }
 
 func (c *Cursor) readKeyColumns() (err error) {
-	t := c.index.table
+	t := c.reader.index.table
 	if c.keyRow == nil {
 		c.keyRow = make(sql.Row, len(t.def.Columns))
 	}
 	if c.keyOnly {
-		_, err = c.index.whole.Decode(c.keyRow, c.inner.Key())
+		_, err = c.reader.index.whole.Decode(c.keyRow, c.inner.Key())
 		return err
 	}
 	_, encoded := t.split(c.inner.Tuple())
 	return t.keyed.DecodeInto(c.keyRow, encoded)
 }
-
-// A Record is a stored row that its transaction has locked, to update or delete.
-type Record struct {
-	at    engine.Location
-	tuple []byte
-}
-
-// Record returns the row that Next last returned, in a scan that locks. It is
-// valid until the next call of Next.
-func (c *Cursor) Record() Record { return Record{c.inner.Location(), c.inner.Tuple()} }
 
 // Close ends the scan.
 func (c *Cursor) Close() {

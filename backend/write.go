@@ -14,6 +14,15 @@ import (
 // maxKeptBuffer is the largest tuple buffer that is kept for another row.
 const maxKeptBuffer = 1 << 20
 
+// A Record is a stored row that its transaction has locked, to update or delete.
+type Record struct {
+	at    engine.Location
+	tuple []byte
+}
+
+// RecordAt returns the row that a walk has locked. It is valid until the cursor moves.
+func RecordAt(c *engine.Cursor) Record { return Record{c.Location(), c.Tuple()} }
+
 // A writer changes one row. Writers are pooled, for the sake of their buffers.
 type writer struct {
 	tx    *Tx

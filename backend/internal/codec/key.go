@@ -81,22 +81,6 @@ func (k *Key) Append(ctx context.Context, dst []byte, row sql.Row) (key []byte, 
 	return dst, hasNull, nil
 }
 
-// AppendValues appends the first parts of a key, one for each value. The
-// result is a prefix of just those keys that have these values.
-func (k *Key) AppendValues(ctx context.Context, dst []byte, values ...any) ([]byte, error) {
-	if len(values) > len(k.parts) {
-		return nil, k.tooMany(len(values))
-	}
-	for i, v := range values {
-		v, err := k.parts[i].admit(ctx, v)
-		if err != nil {
-			return nil, err
-		}
-		dst = k.parts[i].append(dst, v)
-	}
-	return dst, nil
-}
-
 func (k *Key) tooMany(n int) error {
 	return errcode.Invalid.About(fmt.Sprintf("%d values for a key of %d parts", n, len(k.parts)))
 }

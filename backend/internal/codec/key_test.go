@@ -27,7 +27,12 @@ func keyOf(of ...sql.Type) *Key {
 	return must(NewKey(parts))
 }
 
-func encode(k *Key, values ...any) []byte { return must(k.AppendValues(ctx, nil, values...)) }
+func encode(k *Key, values ...any) (key []byte) {
+	for i, v := range values {
+		key = k.parts[i].append(key, must(k.parts[i].admit(ctx, v)))
+	}
+	return key
+}
 
 func varchar(length int64, collation sql.CollationID) sql.Type {
 	return types.MustCreateString(sqltypes.VarChar, length, collation)
@@ -205,7 +210,7 @@ func BenchmarkKey(b *testing.B) {
 	b.Run("span", func(b *testing.B) {
 		r := sql.MySQLRange{sql.ClosedRangeColumnExpr(row[0], row[0], types.Int32)}
 		for b.Loop() {
-			must(k.Span(ctx, r))
+			must(k.span(ctx, r))
 		}
 	})
 }

@@ -102,11 +102,11 @@ func (p *part) cut(ctx context.Context, bound sql.MySQLRangeCut, upper bool) (c 
 	return c, f, err
 }
 
-// Span returns the span of r, which may leave out the key's last parts.
+// span returns the span of r, which may leave out the key's last parts.
 //
 // The parts that have one value each form a prefix, and the next part narrows
 // the span within it. What r asks of any later part, a span cannot express.
-func (k *Key) Span(ctx context.Context, r sql.MySQLRange) (Span, error) {
+func (k *Key) span(ctx context.Context, r sql.MySQLRange) (Span, error) {
 	if len(r) > len(k.parts) {
 		return Span{}, k.tooMany(len(r))
 	}
@@ -166,7 +166,7 @@ func (k *Key) Equal(ctx context.Context, old Span, values []any) (Span, error) {
 func (k *Key) Spans(ctx context.Context, ranges []sql.MySQLRange) ([]Span, error) {
 	spans := make([]Span, 0, len(ranges))
 	for _, r := range ranges {
-		s, err := k.Span(ctx, r)
+		s, err := k.span(ctx, r)
 		if err != nil {
 			return nil, err
 		}

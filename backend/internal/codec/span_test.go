@@ -81,7 +81,7 @@ func TestSpansHoldWhatTheirRangesMatch(t *testing.T) {
 				key := append(encode(k, row...), drawBytes(t, 2)...)
 				matches := false
 				for _, r := range ranges {
-					want, s := inRange(r, of, row), must(k.Span(ctx, r))
+					want, s := inRange(r, of, row), must(k.span(ctx, r))
 					matches = matches || want
 					if must(must(k.Matcher(ctx, []sql.MySQLRange{r})).Matches(ctx, row)) != want || want && !s.holds(key) || s.Exact && s.holds(key) && !want {
 						t.Fatalf("%#v, key %x, in %v: want %v; span %+v", row, key, r, want, s)
@@ -153,7 +153,7 @@ func TestAwkwardBounds(t *testing.T) {
 			"=": {LowerBound: sql.Below{Key: c.bound}, UpperBound: sql.Above{Key: c.bound}},
 			">": {LowerBound: sql.Above{Key: c.bound}, UpperBound: sql.AboveAll{}},
 		} {
-			if s := must(k.Span(ctx, sql.MySQLRange{column})); s.holds(encode(k, c.value)) && s.Exact && s.Point == (order == "=") {
+			if s := must(k.span(ctx, sql.MySQLRange{column})); s.holds(encode(k, c.value)) && s.Exact && s.Point == (order == "=") {
 				got += order
 			}
 		}

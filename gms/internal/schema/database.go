@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/hamaldb/hamal/backend"
+	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
 
 // A Database is one database of a catalog.
@@ -156,7 +156,7 @@ func (d *Database) create(ctx *sql.Context, name string, s sql.PrimaryKeySchema,
 
 func checkTableName(name string) error {
 	if name == "" || strings.HasSuffix(name, " ") {
-		return mysql.NewSQLError(mysql.ERWrongTableName, "42000", "Incorrect table name '%s'", name)
+		return sqlerr.Number(1103).New("Incorrect table name '%s'", name)
 	}
 	return nil
 }

@@ -10,11 +10,11 @@ import (
 	"github.com/hamaldb/hamal/backend"
 )
 
-// A Duplicate is the cause inside GMS's error for a duplicate key.
-type Duplicate struct{ err *backend.DuplicateError }
+// A duplicateKey is the cause inside GMS's error for a duplicate key.
+type duplicateKey struct{ err *backend.DuplicateError }
 
 // Error returns the key as GMS shows it.
-func (d Duplicate) Error() string {
+func (d duplicateKey) Error() string {
 	var values []string
 	for _, column := range d.err.Index.Columns() {
 		values = append(values, fmt.Sprint(d.err.Row[column]))
@@ -23,7 +23,7 @@ func (d Duplicate) Error() string {
 }
 
 // Message returns what MySQL says, from which applications learn the key's name.
-func (d Duplicate) Message() string {
+func (d duplicateKey) Message() string {
 	e, ctx := d.err, sql.NewEmptyContext()
 	var values []string
 	for i, column := range e.Index.Columns() {
@@ -46,9 +46,9 @@ func Explain(err error) error {
 	case !ok:
 		return err
 	case duplicate.Index.Kind == backend.Primary:
-		return sql.ErrPrimaryKeyViolation.Wrap(Duplicate{duplicate})
+		return sql.ErrPrimaryKeyViolation.Wrap(duplicateKey{duplicate})
 	}
-	return sql.ErrUniqueKeyViolation.Wrap(Duplicate{duplicate})
+	return sql.ErrUniqueKeyViolation.Wrap(duplicateKey{duplicate})
 }
 
 // upsertError hands GMS the rival row, to update or replace.
@@ -57,5 +57,5 @@ func upsertError(tx *backend.Tx, duplicate *backend.DuplicateError) error {
 	if err != nil {
 		return err
 	}
-	return sql.NewUniqueKeyErr(Duplicate{duplicate}.Error(), duplicate.Index.Kind == backend.Primary, rival)
+	return sql.NewUniqueKeyErr(duplicateKey{duplicate}.Error(), duplicate.Index.Kind == backend.Primary, rival)
 }

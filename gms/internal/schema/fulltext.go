@@ -7,9 +7,9 @@ import (
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/fulltext"
-	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/hamaldb/hamal/backend"
+	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
 
 // GMS keeps a full-text index in five ordinary tables, and has an editor that
@@ -78,7 +78,7 @@ func (d *Database) CreateFulltextTableNames(ctx *sql.Context, table, _ string) (
 	case !ok:
 		return fulltext.IndexTableNames{}, sql.ErrTableNotFound.New(table)
 	case t.Temporary():
-		return fulltext.IndexTableNames{}, mysql.NewSQLError(1796, mysql.SSUnknownSQLState, "Cannot create FULLTEXT index on temporary table")
+		return fulltext.IndexTableNames{}, sqlerr.Number(1796).New("Cannot create FULLTEXT index on temporary table")
 	}
 	for n := 0; ; n++ {
 		names := wordTables(fmt.Sprintf("%s%d!%d!", wordsPrefix, t.HeapID(), n))

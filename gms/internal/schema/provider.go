@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/hamaldb/hamal/backend"
+	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
 
 // defaultCollation is that of a database created without one.
@@ -72,7 +72,7 @@ func (p *Provider) CreateDatabase(ctx *sql.Context, name string) error {
 // CreateCollatedDatabase implements sql.CollatedDatabaseProvider.
 func (p *Provider) CreateCollatedDatabase(ctx *sql.Context, name string, collation sql.CollationID) error {
 	if name == "" || strings.HasSuffix(name, " ") {
-		return mysql.NewSQLError(mysql.ERWrongDbName, "42000", "Incorrect database name '%s'", name)
+		return sqlerr.Number(1102).New("Incorrect database name '%s'", name)
 	}
 	tx, err := txOf(ctx)
 	if err != nil {

@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/vitess/go/mysql"
 
 	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/gms/internal/dialect"
+	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
 
 var _ sql.TriggerDatabase = (*Database)(nil)
@@ -88,7 +88,7 @@ func (d *Database) CreateTrigger(ctx *sql.Context, t sql.TriggerDefinition) erro
 	return d.change(ctx, func(tx *backend.Tx) error {
 		table, _, _ := s.subject()
 		if subject, ok := d.find(ctx, table); ok && subject.Temporary() {
-			return mysql.NewSQLError(1361, mysql.SSUnknownSQLState, "Trigger's '%s' is view or temporary table", table)
+			return sqlerr.Number(1361).New("Trigger's '%s' is view or temporary table", table)
 		}
 		if err := d.touchSubject(tx, s); err != nil {
 			return err
@@ -105,7 +105,7 @@ func (d *Database) CreateTrigger(ctx *sql.Context, t sql.TriggerDefinition) erro
 }
 
 func (d *Database) addTrigger(tx *backend.Tx, s storedTrigger) error {
-	return add(tx, d, backend.Trigger, s.name, s, mysql.NewSQLError(1359, mysql.SSUnknownSQLState, "Trigger already exists"))
+	return add(tx, d, backend.Trigger, s.name, s, sqlerr.Number(1359).New("Trigger already exists"))
 }
 
 // DropTrigger implements sql.TriggerDatabase.
@@ -134,7 +134,7 @@ func (d *Database) moveTriggers(ctx *sql.Context, from, database, to string) err
 			continue
 		}
 		if database != d.name {
-			return mysql.NewSQLError(1435, mysql.SSUnknownSQLState, "Trigger in wrong schema")
+			return sqlerr.Number(1435).New("Trigger in wrong schema")
 		}
 		s.Create = s.Create[:start] + backend.Text(dialect.QuoteName(to)) + s.Create[end:]
 		err := d.change(ctx, func(tx *backend.Tx) error {
