@@ -119,8 +119,8 @@ var objects = []object{
 			ann.expect("SELECT n FROM db.readable", "1")
 			ann.refuse("SELECT n FROM db.secret", "denied")
 		}},
-	{"persisted variable", []string{"SET PERSIST net_retry_count = 77", "SET GLOBAL net_retry_count = 10"}, nil,
-		func(c *client) { c.expect("SELECT @@GLOBAL.net_retry_count", "77") }},
+	{"persisted variable", []string{"SET PERSIST net_retry_count = 77", "SET GLOBAL net_retry_count = 10", "SET PERSIST log_output = 'TABLE'", "SET GLOBAL log_output = 'FILE'"}, nil,
+		func(c *client) { c.expect("SELECT @@GLOBAL.net_retry_count, @@GLOBAL.log_output", "77|TABLE") }},
 	{"statistics", []string{"CREATE TABLE measured (s VARCHAR(9) PRIMARY KEY)", "INSERT INTO measured VALUES ('a'), ('b')", "ANALYZE TABLE measured"},
 		[]string{"SELECT CAST(histogram AS CHAR) FROM information_schema.column_statistics"},
 		func(c *client) {

@@ -45,6 +45,8 @@ func TestAStoreOfFormat1Opens(t *testing.T) {
 	for _, value := range []string{
 		"\t18446744073709551615\t", "\t12345678901234567890123456789012345.123456789012345678901234567890\t",
 		"\t2024-02-29 12:00:00.000001\t", "\nZoë 🐑\tab\tZoë\tStraße\tcafé\t", "\nolder than its column\t7\n", "\n77\t42\n",
+		"\t0000-00-00\t", "\nTABLE\t1\t2.5\n", "\nkeeper\t10.%\tcaching_sha2_password\tY\tSPECIFIED\tthem\tus\n", "\treaders\t10.%\tkeeper\tY\n",
+		"GRANT EXECUTE ON PROCEDURE `kept`.`count_children`", "GRANT REPLICATION_SLAVE_ADMIN ON *.*",
 	} {
 		require.True(t, strings.Contains(got, value), "%q is missing", value)
 	}

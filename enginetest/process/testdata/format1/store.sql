@@ -27,6 +27,9 @@ INSERT INTO times VALUES
   (1, 1901, '1000-01-01', '-838:59:59', '1000-01-01 00:00:00', '1969-12-31 23:59:59.999999', '1970-01-02 00:00:01'),
   (2, 2155, '9999-12-31', '12:34:56.789012', '9999-12-31 23:59:59', '2024-02-29 12:00:00.000001', '2038-01-18 03:14:07.999'),
   (3, NULL, NULL, NULL, NULL, NULL, NULL);
+SET @mode = @@sql_mode, sql_mode = '';
+INSERT INTO times VALUES (4, 0, '0000-00-00', '00:00:00', '0000-00-00 00:00:00', '0000-00-00 00:00:00', NULL);
+SET sql_mode = @mode;
 
 CREATE TABLE strings (
   name VARCHAR(40) PRIMARY KEY, c CHAR(5), exact VARCHAR(20) COLLATE utf8mb4_bin, general VARCHAR(20) COLLATE utf8mb4_general_ci,
@@ -40,6 +43,8 @@ INSERT INTO strings VALUES
    0x01, 0x0203040506, 0x04, UNHEX(REPEAT('fe00', 20000)), 'médium', 'a,c', '{"a": [1, 2.5, -3, "é", true, null], "b": {"c": 18446744073709551615}}'),
   ('', '', '', '', '', '', '', '', '', '', '', '', '', '', '', 'small', '', '[]');
 INSERT INTO strings (name) VALUES ('nulls');
+INSERT INTO strings (name, doc) VALUES ('typed JSON', JSON_ARRAY(1, 1.50, 1e0, CAST(2.5 AS FLOAT), CAST('2001-02-03 04:05:06' AS DATETIME), FALSE));
+CREATE TABLE untyped SELECT NULL AS nothing;
 
 CREATE TABLE shapes (
   id INT PRIMARY KEY, spot POINT NOT NULL SRID 0, any_shape GEOMETRY, line LINESTRING, area POLYGON,
@@ -77,6 +82,7 @@ CREATE TRIGGER births AFTER INSERT ON children FOR EACH ROW INSERT INTO `other o
 CREATE PROCEDURE count_children(IN whose INT) SELECT COUNT(*) FROM children WHERE parent = whose;
 CREATE FUNCTION twice(n INT) RETURNS INT DETERMINISTIC RETURN n * 2;
 CREATE EVENT some_day ON SCHEDULE AT '2037-01-01 00:00:00' DISABLE DO DELETE FROM articles;
+CREATE EVENT yearly ON SCHEDULE EVERY 1 YEAR STARTS '2036-01-01 00:00:00' ENDS '2037-06-01 00:00:00' COMMENT 'rare' DO DELETE FROM articles;
 INSERT INTO children (id, parent, age) VALUES (1, 1, 30), (2, 1, 4), (3, 2, 18);
 ANALYZE TABLE children;
 
@@ -85,4 +91,13 @@ GRANT SELECT ON kept.* TO readers;
 CREATE USER reader IDENTIFIED BY 'reader of format 1';
 GRANT readers TO reader;
 GRANT INSERT ON kept.times TO reader;
+CREATE USER keeper@'10.%' IDENTIFIED WITH caching_sha2_password BY 'keeper of format 1' REQUIRE ISSUER 'them' AND SUBJECT 'us' ACCOUNT LOCK;
+GRANT readers TO keeper@'10.%' WITH ADMIN OPTION;
+GRANT PROCESS, REPLICATION_SLAVE_ADMIN ON *.* TO keeper@'10.%';
+GRANT ALL ON `Other One`.* TO keeper@'10.%' WITH GRANT OPTION;
+GRANT EXECUTE ON PROCEDURE kept.count_children TO keeper@'10.%';
+
 SET PERSIST max_connections = 77;
+SET PERSIST log_output = 'TABLE';
+SET PERSIST local_infile = ON;
+SET PERSIST long_query_time = 2.5;
