@@ -17,7 +17,6 @@ import (
 	"github.com/hamaldb/hamal/internal/layout"
 	"github.com/hamaldb/hamal/internal/page"
 	"github.com/hamaldb/hamal/internal/space"
-	"github.com/hamaldb/hamal/internal/vfs"
 	"github.com/hamaldb/hamal/internal/wal"
 	"github.com/hamaldb/hamal/registry"
 	"github.com/hamaldb/hamal/tuples"
@@ -52,7 +51,7 @@ func newStore(dir string, o Options) (*Store, Options, error) {
 		return nil, o, errcode.Invalid.About("no directory was named")
 	}
 	s := &Store{
-		dir:     directory{vfs.Of(o), filepath.Clean(dir)},
+		dir:     directory{o.files(), filepath.Clean(dir)},
 		logger:  o.Logger,
 		seed:    maphash.MakeSeed(),
 		heaps:   map[ID]*Heap{},

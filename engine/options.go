@@ -45,14 +45,17 @@ type Options struct {
 	fileSystem
 }
 
+// A fileSystem lets Hamal's own packages run a store in memory, with vfs.With.
 type fileSystem = vfs.Choice
+
+func (o Options) files() vfs.FS { return vfs.Of(o.fileSystem) }
 
 // maxBufferPool bounds the pool's hash table, which is allocated at once.
 const maxBufferPool int64 = 4 << 40
 
 func (o Options) complete() (Options, error) {
 	logFileSize := int64(16 << 20)
-	if _, inMemory := vfs.Of(o).(*vfs.Mem); inMemory {
+	if _, inMemory := o.files().(*vfs.Mem); inMemory {
 		logFileSize = 256 << 10
 	}
 	if o.Logger == nil {
