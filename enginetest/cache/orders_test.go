@@ -90,5 +90,7 @@ func TestTheCacheRunsOrderEntry(t *testing.T) {
 		{"INSERT INTO ledger VALUES (?, ?, CURRENT_TIMESTAMP(3), ?)", []any{1, 2, "12.34"}},
 		{"INSERT INTO ledger SET site = ?, buyer = ?, amount = ?", []any{1, 2, 3}},
 		{"INSERT INTO parts (site, sale, n, cost)\n\tVALUES (?,?,?,?),\n(?,?,?,? )", []any{1, 7, 1, number("1.23456"), 1, 7, 2, 2.5}},
+		{"INSERT INTO tags VALUES (?, ?, ?), (?, ?, ?), (?, ?, ?) ON DUPLICATE KEY UPDATE uses = uses + VALUES(uses) + ?", []any{"a", "B", 5, "c", "c", 6, "c", "c", 7, 1}},
+		{"INSERT INTO goods (site, id, held) VALUES (?, ?, ?) AS new ON DUPLICATE KEY UPDATE held = new.held, sold = goods.sold + 1", []any{1, 2, 50}},
 	})
 }

@@ -81,6 +81,12 @@ func TestBothPathsAnswerAsMySQLDoes(t *testing.T) {
 	}
 }
 
+func TestAnUpsertReportsNoOtherTablesNumber(t *testing.T) {
+	app := newShop(t)
+	require.Equal(t, "affected 2, id 0", app.do("INSERT INTO items VALUES (1, 1, 'cap', 1) ON DUPLICATE KEY UPDATE label = VALUES(label)"))
+	require.Equal(t, "affected 2, id 7", app.do("INSERT INTO items VALUES (1, 1, 'cap', 1) ON DUPLICATE KEY UPDATE amount = LAST_INSERT_ID(7)"))
+}
+
 func TestARevokedPrivilegeEndsACachedPlan(t *testing.T) {
 	root, app := newTwins(t)
 	app.must("CREATE TABLE t (id INT PRIMARY KEY)", "INSERT INTO t VALUES (1)")

@@ -187,15 +187,23 @@ func (w *writer) insert() string {
 	})
 }
 
+func (w *writer) upsert() string {
+	return w.insert() + " ON DUPLICATE KEY UPDATE " + w.assignments(func() string { return "VALUES(" + w.anyColumn() + ")" })
+}
+
 func (w *writer) update() string {
-	return "UPDATE " + w.name + " SET " + w.list(1+w.IntN(2), func() string {
+	return "UPDATE " + w.name + " SET " + w.assignments(w.anyColumn) + w.where()
+}
+
+func (w *writer) assignments(column func() string) string {
+	return w.list(1+w.IntN(2), func() string {
 		c := pick(w.Rand, w.columns)
 		return c.name + " = " + pick(w.Rand, []func() string{
 			func() string { return w.value(c) }, func() string { return w.value(c) }, func() string { return "DEFAULT" },
 			func() string { return c.name + pick(w.Rand, []string{" + ", " - "}) + w.value(c) },
-			func() string { return "COALESCE(" + c.name + ", " + w.value(c) + ")" }, w.anyColumn,
+			func() string { return "COALESCE(" + c.name + ", " + w.value(c) + ")" }, column,
 		})()
-	}) + w.where()
+	})
 }
 
 func (w *writer) delete() string {
@@ -205,6 +213,6 @@ func (w *writer) delete() string {
 
 func randomShape(r *rand.Rand) shape {
 	w := &writer{Rand: r, table: pick(r, tables())}
-	text := pick(r, []func() string{w.query, w.query, w.query, w.query, w.query, w.join, w.selfJoin, w.insert, w.insert, w.insert, w.insert, w.update, w.update, w.delete})()
+	text := pick(r, []func() string{w.query, w.query, w.query, w.query, w.query, w.join, w.selfJoin, w.upsert, w.upsert, w.insert, w.insert, w.update, w.update, w.delete})()
 	return shape{text, w.values}
 }

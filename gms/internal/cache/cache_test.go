@@ -38,16 +38,17 @@ func TestShapes(t *testing.T) {
 		"/* 4 */ INSERT t SET a = NOW(6), b = CAST(1 AS DECIMAL(4, 2)) + 3":    "INSERT t SET a = NOW(6), b = CAST(? AS DECIMAL(4, 2)) + ? [1 3] x1",
 		"SELECT t.limit, 1 FROM t WHERE a LIKE 'b' ESCAPE '!'":                 `SELECT t.limit, 1 FROM t WHERE a LIKE ? ESCAPE '!' ["b"] x1`,
 		"INSERT t VALUES ( 1 , 2 ),(3,4)":                                      "INSERT t VALUES(?, ?) [1 2 3 4] x2",
+		"INSERT t VALUES (1), (2) ON DUPLICATE KEY UPDATE a = 3":               "INSERT t VALUES(?) ON DUPLICATE KEY UPDATE a = ? [1 2 3] x2",
 
 		"SELECT 1":        "none",
 		"SELECT ? FROM t": "none",
-		"SELECT a FROM t WHERE b IN (SELECT c FROM u)": "none",
-		"SELECT a FROM t WHERE b = @b":                 "none",
-		"SELECT a FROM t WHERE b = :v1 AND c = 1":      "none",
-		"SELECT a FROM t WHERE b = 'unclosed":          "none",
-		"INSERT INTO t VALUES (1), (DEFAULT)":          "none",
-		"INSERT INTO t VALUES (1) ON DUPLICATE KEY":    "none",
-		"INSERT INTO t VALUES (1), (2":                 "none",
+		"SELECT a FROM t WHERE b IN (SELECT c FROM u)":                    "none",
+		"SELECT a FROM t WHERE b = @b":                                    "none",
+		"SELECT a FROM t WHERE b = :v1 AND c = 1":                         "none",
+		"SELECT a FROM t WHERE b = 'unclosed":                             "none",
+		"INSERT INTO t VALUES (1), (DEFAULT)":                             "none",
+		"INSERT INTO t VALUES (1) AS n (b) ON DUPLICATE KEY UPDATE a = b": "none",
+		"INSERT INTO t VALUES (1), (2":                                    "none",
 	} {
 		assert.Equal(t, want, describe(text), text)
 	}

@@ -27,6 +27,7 @@ type Shape struct {
 	Text      []byte
 	Arguments []protocol.Argument
 	Rows      int // of an INSERT, whose text has only the first; otherwise 1
+	Trailing  int // arguments after those rows
 	Options   ast.ParserOptions
 
 	placeholders []int  // which arguments the client binds
@@ -126,7 +127,18 @@ func (r *reader) insert() bool {
 			return false
 		}
 	}
-	return r.token.EndsStatement()
+	if r.token.EndsStatement() {
+		return true
+	}
+	// An alias for the new row may come first, but not aliases for its columns.
+	ahead, inRows := r.scanner, len(s.Arguments)
+	if r.token.Is("AS") {
+		ahead.Next()
+	}
+	r.inRow = false
+	ok := (r.token.Is("ON") || r.token.Is("AS") && ahead.Accept("ON")) && r.clauses()
+	s.Trailing = len(s.Arguments) - inRows
+	return ok
 }
 
 func (r *reader) row() bool {

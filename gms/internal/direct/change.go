@@ -45,21 +45,27 @@ func (c *compiler) update(n *plan.Update) *update {
 	rows := expect[*plan.UpdateSource](n.Child)
 	require(!n.Ignore && !n.IsJoin && n.Returning == nil)
 	order := c.changedRows(rows.Child)
-	u := &update{source: c.target()}
+	u := c.changes(c.target(), rows.UpdateExprs, n.Checks())
+	u.source.reading.SemiConsistent = c.changeStep(order).index == u.source.table.Order()
+	return u
+}
+
+// changes compiles what a SET does to each row.
+func (c *compiler) changes(s *source, all *plan.UpdateExprs, checks sql.CheckConstraints) *update {
+	u := &update{source: s}
 	var written []*column
 	assignments := func(sets []sql.Expression) (compiled []assignment) {
 		for _, e := range sets {
 			set := expect[*expression.SetField](e)
 			to := c.column(set.LeftChild)
-			require(to != nil)
+			require(to != nil && to.source == s)
 			compiled, written = append(compiled, c.assignment(to, set.RightChild)), append(written, to)
 		}
 		return compiled
 	}
-	u.assignments, u.derived = assignments(rows.UpdateExprs.ExplicitUpdateExprs()), assignments(rows.UpdateExprs.DerivedUpdateExprs())
-	require(!c.isReferenced(u.source, written))
-	u.constraints = c.constraints(u.source, n.Checks(), written)
-	u.source.reading.SemiConsistent = c.changeStep(order).index == u.source.table.Order()
+	u.assignments, u.derived = assignments(all.ExplicitUpdateExprs()), assignments(all.DerivedUpdateExprs())
+	require(!c.isReferenced(s, written))
+	u.constraints = c.constraints(s, checks, written)
 	return u
 }
 
@@ -68,13 +74,18 @@ func (u *update) run(r *Runner) error {
 		return err
 	}
 	r.result.Info = "Rows matched: " + strconv.FormatInt(r.found, 10) + "  Changed: " + strconv.FormatUint(r.result.Affected, 10) + "  Warnings: 0"
-	if r.ctx.Client().Capabilities&mysql.CapabilityClientFoundRows != 0 {
+	if r.countsFound() {
 		r.result.Affected = uint64(r.found)
 	}
 	last := r.ctx.GetLastQueryInfo()
 	last.FoundRows.Store(r.found)
 	last.RowCount.Store(int64(r.result.Affected))
 	return nil
+}
+
+// countsFound reports whether the client wants rows counted that stay as they were.
+func (r *Runner) countsFound() bool {
+	return r.ctx.Client().Capabilities&mysql.CapabilityClientFoundRows != 0
 }
 
 func (r *Runner) scanToChange(v visitor) error {
@@ -86,25 +97,33 @@ func (r *Runner) scanToChange(v visitor) error {
 }
 
 func (u *update) visit(r *Runner) error {
-	row, mark := r.fields[:len(u.source.columns)], len(r.bytes)
-	r.pending = append(r.pending[:0], row...)
-	if !r.assignAll(u.assignments) {
-		return ErrDeclined
+	changed, err := u.apply(r)
+	if err != nil {
+		return err
 	}
-	if u.changes(r) {
-		if !r.assignAll(u.derived) {
-			return ErrDeclined
-		}
-		if err := r.enforce(&u.constraints, r.pending); err != nil {
-			return err
-		}
-		if err := r.tx.UpdateFields(r.ctx, u.source.table, backend.RecordAt(r.cursor), row); err != nil {
-			return schema.Explain(err)
-		}
+	if changed {
 		r.result.Affected++
 	}
-	r.bytes = r.bytes[:mark]
 	return r.matched()
+}
+
+// apply updates the current row, which the cursor has locked.
+func (u *update) apply(r *Runner) (changed bool, err error) {
+	row, mark := r.fields[:len(u.source.columns)], len(r.bytes)
+	r.old = append(r.old[:0], row...)
+	if !r.assignAll(u.assignments) {
+		return false, ErrDeclined
+	}
+	if changed = u.differs(r); changed {
+		if !r.assignAll(u.derived) {
+			return false, ErrDeclined
+		}
+		if err = r.enforce(&u.constraints, r.old); err == nil {
+			err = schema.Explain(r.tx.UpdateFields(r.ctx, u.source.table, backend.RecordAt(r.cursor), row))
+		}
+	}
+	r.bytes = r.bytes[:mark]
+	return changed, err
 }
 
 func (r *Runner) assignAll(assignments []assignment) bool {
@@ -116,9 +135,9 @@ func (r *Runner) assignAll(assignments []assignment) bool {
 	return true
 }
 
-func (u *update) changes(r *Runner) bool {
+func (u *update) differs(r *Runner) bool {
 	for i := range u.assignments {
-		if c := u.assignments[i].column; !r.same(c, r.pending[c.place]) {
+		if c := u.assignments[i].column; !r.same(c, r.old[c.place]) {
 			return true
 		}
 	}

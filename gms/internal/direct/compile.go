@@ -112,6 +112,12 @@ func hasTrigger(n sql.Node) bool {
 	case *plan.TriggerExecutor:
 		return true
 	case *plan.InsertInto:
+		// An upsert's triggers are in a destination that is none of GMS's own.
+		switch n.Destination.(type) {
+		case *plan.InsertDestination, *plan.ForeignKeyHandler:
+		default:
+			return true
+		}
 		inputs = []sql.Node{n.Source, n.Destination}
 	case *plan.ForeignKeyHandler:
 		inputs = []sql.Node{n.OriginalNode}

@@ -127,14 +127,20 @@ func (r *Runner) lockParent(ref reference) error {
 		}
 		key = ref.index.AppendPart(key, part, r.fields[c.slot])
 	}
-	r.identity = backend.Past(key)
 	if err := r.tx.Lock(ref.parent, engine.IntentShare); err != nil {
 		return err
 	}
-	cursor := ref.index.Walk(r.tx, engine.ScanOptions{From: r.identity[:len(key)], To: r.identity, Lock: engine.Share, Unique: true, KeysOnly: true})
+	cursor := r.lockKey(ref.index, key, engine.ScanOptions{Lock: engine.Share, KeysOnly: true})
 	defer cursor.Close()
 	if cursor.Next() || cursor.Err() != nil {
 		return cursor.Err()
 	}
 	return ErrDeclined
+}
+
+// lockKey returns a walk of the newest row that has a unique key, which was built in r.identity.
+func (r *Runner) lockKey(x *backend.Index, key []byte, o engine.ScanOptions) *engine.Cursor {
+	r.identity = backend.Past(key)
+	o.From, o.To, o.Unique = r.identity[:len(key)], r.identity, true
+	return x.Walk(r.tx, o)
 }

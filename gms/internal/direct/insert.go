@@ -17,6 +17,7 @@ type insert struct {
 	table       *backend.Table
 	assignments []assignment // by place
 	constraints constraints
+	upsert      *upsert // nil for none
 
 	auto        *column // nil for none
 	series      backend.Series
@@ -24,7 +25,7 @@ type insert struct {
 }
 
 func (c *compiler) insert(n *plan.InsertInto) *insert {
-	require(!n.IsReplace && !n.Ignore && !n.OnDupExprs.HasUpdates() && n.Returning == nil)
+	require(!n.IsReplace && !n.Ignore && n.Returning == nil)
 	destination, values := expect[*plan.InsertDestination](n.Destination), expect[*plan.Values](n.Source)
 	c.source(destination.Child, true)
 	s := c.target()
@@ -50,6 +51,9 @@ func (c *compiler) insert(n *plan.InsertInto) *insert {
 	for _, ref := range in.constraints.references {
 		require(!slices.Contains(ref.columns, in.auto))
 	}
+	if n.OnDupExprs.HasUpdates() {
+		in.upsert = c.upsert(n, s)
+	}
 	c.analyze()
 	return in
 }
@@ -61,10 +65,11 @@ func (k *constraints) reads(c *column) bool {
 // run makes every row before it stores one, so that it never declines after it
 // has used up a number.
 func (in *insert) run(r *Runner) error {
-	width, each := len(in.assignments), len(r.call.Arguments)/r.call.Rows
+	width := len(in.assignments)
 	r.pending = slices.Grow(r.pending, width*r.call.Rows)
+	r.arguments = nil
 	for row := range r.call.Rows {
-		r.arguments = r.call.Arguments[row*each:][:each]
+		r.arguments = r.call.Row(row, r.arguments)
 		if err := in.makeRow(r); err != nil {
 			return err
 		}
@@ -73,8 +78,14 @@ func (in *insert) run(r *Runner) error {
 
 	numbered := false
 	for row := range slices.Chunk(r.pending, width) {
-		if r.result.Affected%256 == 255 && r.ctx.Err() != nil {
+		if r.passed++; r.passed%256 == 0 && r.ctx.Err() != nil {
 			return r.ctx.Err()
+		}
+		if in.upsert != nil {
+			if err := in.upsert.store(r, row); err != nil {
+				return err
+			}
+			continue
 		}
 		takes, err := in.number(r, row)
 		if err == nil {

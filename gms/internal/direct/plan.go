@@ -54,6 +54,18 @@ func (p *Plan) Estimated() bool { return p.estimated }
 type Call struct {
 	Arguments []protocol.Argument
 	Rows      int // of an INSERT: each has an equal share of the arguments
+	Trailing  int // arguments after the rows, which are no part of the shares
+}
+
+// Row returns the arguments of one row and those that trail, as the shape numbers
+// them. They may be in room.
+func (c Call) Row(n int, room []protocol.Argument) []protocol.Argument {
+	shared := len(c.Arguments) - c.Trailing
+	each := shared / c.Rows
+	if c.Trailing == 0 {
+		return c.Arguments[n*each:][:each]
+	}
+	return append(append(room[:0], c.Arguments[n*each:][:each]...), c.Arguments[shared:]...)
 }
 
 // An Output is where a query's rows go.
@@ -85,7 +97,8 @@ type Runner struct {
 	groups   groups
 	inner    *Runner // of the subquery
 	identity []byte
-	pending  backend.Fields // the rows to be written
+	pending  backend.Fields // the rows to be inserted
+	old      backend.Fields // the row being updated
 }
 
 type runState struct {
@@ -173,6 +186,7 @@ func (r *Runner) Release() {
 	clear(r.row)
 	clear(r.bound)
 	clear(r.pending)
+	clear(r.old)
 	r.records.reset()
 	r.groups.reset()
 	r.runState, r.bytes, r.pending = runState{}, r.bytes[:0], r.pending[:0]

@@ -149,7 +149,8 @@ func (s *Session) compile(ctx *sql.Context, shape *cache.Shape, c *compiled) (er
 	if err != nil {
 		return err
 	}
-	if hintedTime(st.tree) > 0 || len(shape.Arguments)/shape.Rows >= bounded.LongList {
+	example := callOf(shape).Row(0, nil)
+	if hintedTime(st.tree) > 0 || len(example) >= bounded.LongList {
 		return direct.ErrUnsupported // the limit, or the list's index, would be lost
 	}
 	bound, err := s.Bind(ctx, st)
@@ -158,13 +159,16 @@ func (s *Session) compile(ctx *sql.Context, shape *cache.Shape, c *compiled) (er
 	}
 	c.statement = Statement{class: st.class, counter: st.counter}
 	c.described = protocol.NewColumns(ctx, resultOf(ctx, bound))
-	example := shape.Arguments[:len(shape.Arguments)/shape.Rows]
 	c.plan, err = s.shortcut.runner.Compile(ctx, s.engine.catalog, direct.Shape{
 		Bound:   bound,
 		Example: direct.Call{Arguments: example, Rows: 1},
 		Analyze: func() (sql.Node, error) { return s.planWith(ctx, st, arguments{trees: Literals(example)}) },
 	})
 	return err
+}
+
+func callOf(shape *cache.Shape) direct.Call {
+	return direct.Call{Arguments: shape.Arguments, Rows: shape.Rows, Trailing: shape.Trailing}
 }
 
 // executeDirect is Execute for a statement that has a plan.
@@ -195,7 +199,7 @@ func (r *run) runDirect(c *compiled, shape *cache.Shape, out direct.Output) (res
 	defer s.Recover(&err)
 	defer runner.Release()
 	s.ClearWarnings()
-	if err = runner.Bind(r.ctx, c.plan, direct.Call{Arguments: shape.Arguments, Rows: shape.Rows}); err == nil {
+	if err = runner.Bind(r.ctx, c.plan, callOf(shape)); err == nil {
 		err = r.admit(c.plan.Uses())
 	}
 	// Once the tables are locked, nothing that the plan rests on can change.

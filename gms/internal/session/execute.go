@@ -3,6 +3,7 @@ package session
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -33,6 +34,7 @@ type run struct {
 	start      point
 	isFormula  bool // a routine's expression, run as a SELECT
 	rebound    bool
+	unnumbered bool        // an upsert into a table with no AUTO_INCREMENT
 	hasClauses bool        // such as FOR UPDATE
 	gated      *backend.Tx // the transaction that holds writeGate for it
 }
@@ -130,19 +132,27 @@ func (r *run) begin() error {
 
 func (r *run) attempt(stream bool) (rows *Rows, err error) {
 	defer r.session.Recover(&err)
+	lastID := r.ctx.GetLastQueryInfo().LastInsertId.Load()
 	if rows, err = r.open(); err != nil || rows.iter == nil {
 		return rows, err
 	}
 	if err = rows.fill(r.ctx, stream); err == nil && r.statement.class == classDefinition {
 		err = schema.CheckForeignKeys(r.ctx, r.session.engine.catalog)
 	}
-	if f := &r.session.frame; (f.affected > 0 || f.deleted != nil) && len(rows.ready) == 1 && types.IsOkResult(rows.ready[0]) {
+	if f := &r.session.frame; (f.affected > 0 || f.deleted != nil || r.unnumbered) && len(rows.ready) == 1 && types.IsOkResult(rows.ready[0]) {
 		ok := types.GetOkResult(rows.ready[0])
 		ok.RowsAffected = f.recount(ok.RowsAffected)
+		if r.unnumbered && ok.InsertID == uint64(lastID) {
+			ok.InsertID = 0 // GMS has given an earlier statement's
+		}
 		rows.ready[0][0] = ok
 		r.ctx.GetLastQueryInfo().RowCount.Store(int64(ok.RowsAffected))
 	}
 	return rows, err
+}
+
+func numbersRows(u locking.Use) bool {
+	return u.Write && slices.ContainsFunc(u.Table.Definition().Columns, func(c backend.Column) bool { return c.AutoIncrement })
 }
 
 // open returns the statement's rows, none of them read yet.
@@ -177,6 +187,7 @@ func (r *run) open() (*Rows, error) {
 	if _, copies := n.(*plan.TableCopier); copies || st.class == classSelect || st.class == classSet || st.class == classWrite {
 		uses := locking.Uses(r.ctx, n, flags)
 		s.frame.watchDeletes(uses)
+		r.unnumbered = s.frame.upsert && !slices.ContainsFunc(uses, numbersRows)
 		if err := r.admit(uses); err != nil {
 			return nil, err
 		}
