@@ -102,10 +102,10 @@ func TestOperatorsAnswerAsGMSDoes(t *testing.T) {
 		by := columns[random.IntN(len(columns))].name
 		on := pick("l."+by+" = r."+by, "l."+by+" <=> r."+by, "l.b = r.i", "l.i = r.u", "l.i = r.d", "l.i = r.i AND l.s = r.s", "l.i + 1 = r.id")
 		from := fmt.Sprintf(" FROM t l %s t r ON %s%s WHERE %s", pick("JOIN", "LEFT JOIN"), on, pick("", " AND "+condition(0)), condition(random.IntN(3)))
-		const totals = "COUNT(*), COUNT(r.s), SUM(l.i), SUM(r.d), SUM(r.u % 1000), SUM(l.f), AVG(l.d), MAX(r.at), GROUP_CONCAT(r.id ORDER BY l.id, r.id)"
+		const totals = "COUNT(*), COUNT(r.s), SUM(l.i), SUM(r.d), SUM(r.u), SUM(l.f), AVG(l.d), MAX(r.at), GROUP_CONCAT(r.id ORDER BY l.id, r.id)"
 		query := "SELECT /*+ LOOKUP_JOIN(l, r) */ " + pick("l.id, r.*"+from, totals+from, "l."+by+", "+totals+from+" GROUP BY l."+by)
 		// GMS sums integers as doubles, and is exact for decimals.
-		c.expect(query, model.run(strings.Replace(query, "SUM(r.u % 1000)", "SUM(CAST(r.u AS DECIMAL(20)))", 1)))
+		c.expect(query, model.run(strings.Replace(query, "SUM(r.u)", "SUM(CAST(r.u AS DECIMAL(20)))", 1)))
 	}
 }
 
