@@ -13,6 +13,7 @@ import (
 
 // changes alter what a cached plan rests on. Root runs those that name an account.
 var changes = []string{
+	"SELECT @@in_transaction, @@transaction_isolation, @@autocommit, @@warning_count", "SELECT 1",
 	"BEGIN", "BEGIN", "COMMIT", "ROLLBACK", "SET autocommit = 0", "SET autocommit = 1",
 	"SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED", "SET SESSION TRANSACTION ISOLATION LEVEL SERIALIZABLE", "SET TRANSACTION READ ONLY",
 	"SET sql_mode = 'NO_AUTO_VALUE_ON_ZERO'", "SET sql_mode = DEFAULT", "SET foreign_key_checks = 0", "SET foreign_key_checks = 1",

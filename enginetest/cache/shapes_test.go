@@ -51,6 +51,8 @@ func TestTheCacheRunsWhatApplicationsSend(t *testing.T) {
 		{"SELECT DISTINCT label FROM items WHERE owner = ? ORDER BY label", []any{1}},
 		{"SELECT COUNT(*), SUM(amount), AVG(amount), MIN(label) FROM items WHERE owner = ?", []any{1}},
 		{"SELECT MAX(id) FROM users", []any{}},
+		{"SELECT 1", []any{}},
+		{"SELECT @@session.transaction_read_only, @@autocommit AS a, @@sql_mode, @@global.max_connections, @@collation_database", []any{}},
 		{"SELECT owner, SUM(amount) FROM items WHERE (owner, line) IN ((?, ?), (?, ?)) GROUP BY owner", []any{2, 1, 1, 2}},
 		{"SELECT email, label FROM users, items WHERE id = ? AND owner = id AND line = ? FOR UPDATE", []any{1, 2}},
 		{"SELECT COUNT(DISTINCT (team)) FROM items JOIN users ON id = owner WHERE owner < ? AND score > ?", []any{5, 0}},
@@ -129,4 +131,14 @@ func TestOddSpellingsMeanTheSameOnBothPaths(t *testing.T) {
 func TestACommentInFrontIsNoPartOfAShape(t *testing.T) {
 	app := newShop(t)
 	app.mustHit([]call{{"/* " + strings.Repeat("long ", 2000) + "*/ SELECT email FROM users WHERE id = ?", []any{1}}})
+}
+
+func TestAskingForASettingBeginsNoTransaction(t *testing.T) {
+	_, app := newTwins(t)
+	const query = "SELECT @@autocommit, @@in_transaction"
+	require.Contains(t, app.do(query), `"1" "0"`)
+	app.must("SET autocommit = 0")
+	require.Contains(t, app.do(query), `"0" "0"`)
+	require.Contains(t, app.do(query), `"0" "0"`)
+	require.Equal(t, 3, app.cached.hits())
 }

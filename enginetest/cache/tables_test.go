@@ -6,6 +6,9 @@ type table struct {
 	keyed            int
 }
 
+// generated is the column that no insert may give a value.
+const generated = "twice"
+
 func tables() []table {
 	ids := []any{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 20, 130, 300}
 	return []table{

@@ -177,7 +177,7 @@ func (w *writer) insert() string {
 	var given []column
 	var names []string
 	for i, c := range w.columns {
-		if (w.chance(80) || i == 1) && c.name != "twice" {
+		if (w.chance(80) || i == 1) && c.name != generated {
 			given, names = append(given, c), append(names, c.name)
 		}
 	}
@@ -188,6 +188,7 @@ func (w *writer) insert() string {
 }
 
 func (w *writer) upsert() string {
+	w.columns = slices.DeleteFunc(w.columns, func(c column) bool { return c.name == generated })
 	return w.insert() + " ON DUPLICATE KEY UPDATE " + w.assignments(func() string { return "VALUES(" + w.anyColumn() + ")" })
 }
 

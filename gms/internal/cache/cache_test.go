@@ -39,8 +39,10 @@ func TestShapes(t *testing.T) {
 		"SELECT t.limit, 1 FROM t WHERE a LIKE 'b' ESCAPE '!'":                 `SELECT t.limit, 1 FROM t WHERE a LIKE ? ESCAPE '!' ["b"] x1`,
 		"INSERT t VALUES ( 1 , 2 ),(3,4)":                                      "INSERT t VALUES(?, ?) [1 2 3 4] x2",
 		"INSERT t VALUES (1), (2) ON DUPLICATE KEY UPDATE a = 3":               "INSERT t VALUES(?) ON DUPLICATE KEY UPDATE a = ? [1 2 3] x2",
+		"SELECT 1, @@session.a":                                                "SELECT 1, @@session.a [] x1",
 
-		"SELECT 1":        "none",
+		"SELECT @a":       "none",
+		"SELECT SLEEP(1)": "none",
 		"SELECT ? FROM t": "none",
 		"SELECT a FROM t WHERE b IN (SELECT c FROM u)":                    "none",
 		"SELECT a FROM t WHERE b = @b":                                    "none",

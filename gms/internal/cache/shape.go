@@ -46,7 +46,8 @@ func (s *Shape) Read(text string, o ast.ParserOptions) (end int, ok bool) {
 	switch {
 	case r.token.Is("SELECT"):
 		r.verbatim = true
-		ok = r.clauses() && r.from
+		// With no table, only what drivers ask again and again: SELECT 1, or a setting.
+		ok = r.clauses() && (r.from || !bytes.ContainsAny(s.Text, `('"`))
 	case r.token.IsAny("UPDATE", "DELETE"):
 		ok = r.clauses()
 	case r.token.Is("INSERT"):
@@ -180,8 +181,10 @@ func (r *reader) take() (taken, ok bool) {
 	s, t := r.shape, r.token
 	var a protocol.Argument
 	switch {
-	case t.Kind == dialect.Binary, t.Kind == dialect.Variable, t.Kind == dialect.Unclosed:
+	case t.Kind == dialect.Binary, t.Kind == dialect.Unclosed:
 		return false, false
+	case t.Kind == dialect.Variable:
+		return false, r.verbatim && strings.HasPrefix(t.Text, "@@")
 	case t.Kind == dialect.Symbol:
 		return r.takeSymbol()
 	case r.verbatim, r.inSize, r.previous.Is("ESCAPE"):

@@ -31,7 +31,7 @@ const pureFunctions = " abs ceil char_length coalesce concat concat_ws curdate c
 
 func isPure(e sql.Expression) bool {
 	switch e := e.(type) {
-	case *expression.Literal, *expression.BindVar, *sql.ColumnDefaultValue,
+	case *expression.Literal, *expression.BindVar, *expression.SystemVar, *sql.ColumnDefaultValue,
 		*expression.Arithmetic, *expression.Div, *expression.IntDiv, *expression.Mod, *expression.BitOp, *expression.UnaryMinus,
 		*expression.Equals, *expression.NullSafeEquals, *expression.Between,
 		*expression.LessThan, *expression.LessThanOrEqual, *expression.GreaterThan, *expression.GreaterThanOrEqual,

@@ -162,9 +162,12 @@ func (r *Runner) count(argument int, otherwise int64) (n int64, ok bool) {
 	return int64(a.Bits), (a.Kind == protocol.Signed || a.Kind == protocol.Unsigned) && a.Bits < maxCount
 }
 
-// Run runs what was bound. The transaction must have locked the plan's Uses.
+// Run runs what was bound. The transaction must have locked the plan's Uses, and
+// may be nil if there are none.
 func (r *Runner) Run(tx *backend.Tx, out Output) (Result, error) {
-	r.tx, r.out, r.before = tx, out, tx.Savepoint().Rows
+	if r.tx, r.out = tx, out; tx != nil {
+		r.before = tx.Savepoint().Rows
+	}
 	err := r.plan.statement.run(r)
 	return r.result, err
 }

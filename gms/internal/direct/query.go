@@ -71,7 +71,9 @@ func (c *compiler) query(n sql.Node) *query {
 	k, from := c.takeApart(q, c.window(n))
 	unlimited, _ := sql.HasDefaultValue(c.ctx, c.ctx.Session, "sql_select_limit")
 	require(k.outputs != nil && unlimited)
-	c.from(from, false)
+	if table, ok := from.(*plan.ResolvedTable); !ok || !plan.IsDualTable(table.Table) {
+		c.from(from, false)
+	}
 	if k.groupBy != nil {
 		q.grouping = c.grouping(k.groupBy)
 	}
@@ -101,6 +103,7 @@ func (c *compiler) query(n sql.Node) *query {
 
 func (c *compiler) chooseSteps(q *query, analyzed sql.Node) {
 	switch extreme := q.grouping.extreme(); {
+	case len(c.sources) == 0: // with no steps there is one row
 	case len(c.sources) > 1:
 		// The rows come in another order than GMS's joins give, which must not show.
 		c.chooseJoin()

@@ -204,7 +204,7 @@ func (r *run) runDirect(c *compiled, shape *cache.Shape, out direct.Output) (res
 	}
 	// Once the tables are locked, nothing that the plan rests on can change.
 	if err == nil && s.engine.catalog.Version() == c.version {
-		result, err = runner.Run(s.Tx(), out)
+		result, err = runner.Run(s.OpenTx(), out)
 	} else if err == nil {
 		err = direct.ErrDeclined
 	}
