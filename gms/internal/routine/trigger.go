@@ -122,4 +122,3 @@ func VetWrite(ctx *sql.Context, database, table string) error {
 	}
 	return nil
 }
-

@@ -31,11 +31,11 @@ func WithUpsertTriggers(ctx *sql.Context, n sql.Node) (sql.Node, error) {
 		return nil, err
 	}
 	l, err := openLibrary(ctx, insert.Database().Name())
-	if err != nil || l.isTemporary(table.Name()) { // the error is for a database of an embedder's own
-		return n, nil
+	if err != nil {
+		return n, nil // a database of an embedder's own
 	}
 	triggers, err := l.triggersOn(table.Name())
-	if err != nil || len(triggers) == 0 {
+	if err != nil || len(triggers) == 0 || l.isTemporary(table.Name()) {
 		return n, err
 	}
 

@@ -177,4 +177,3 @@ func (r *run) analyze(n sql.Node, flags *sql.QueryFlags) (sql.Node, error) {
 	}
 	return routine.WithUpsertTriggers(r.ctx, n)
 }
-
