@@ -46,6 +46,7 @@ func TestAModifiedColumnKeepsItsValues(t *testing.T) {
 		{"ENUM('a', 'b')", "'b'", "VARCHAR(9) AFTER z", "b"},
 		{"ENUM('a', 'b')", "'b'", "INT", "2"},
 		{"INT", "1", "VARCHAR(9) FIRST", "1"},
+		{"TEXT", "'[18446744073709551615]'", "JSON", "[18446744073709551615]"},
 		{"DATE", "'2020-01-02'", "VARCHAR(10)", "2020-01-02"},
 	} {
 		c.run("CREATE TABLE t (e ENUM('x'), v "+change.from+", z INT)", "INSERT INTO t VALUES ('x', "+change.value+", 7)", "ALTER TABLE t MODIFY v "+change.to)
@@ -54,6 +55,7 @@ func TestAModifiedColumnKeepsItsValues(t *testing.T) {
 	}
 	c.run("CREATE TABLE t (v SET('a', 'b'), s VARCHAR(9))", "INSERT INTO t VALUES ('a', '☃')")
 	c.refuse("ALTER TABLE t MODIFY v SET('b', 'c')", "runcated")
+	c.refuse("ALTER TABLE t MODIFY s JSON", "Invalid JSON")
 	c.refuse("ALTER TABLE t MODIFY s VARCHAR(9) CHARACTER SET latin1", "Incorrect string value")
 
 	c.run("ALTER TABLE t ADD behind ENUM('x', 'y') NOT NULL, ADD ahead ENUM('p', 'q') NOT NULL FIRST")

@@ -43,6 +43,8 @@ func retype(ctx *sql.Context, v any, from, to sql.Type, column string) (_ any, e
 	switch {
 	case v == uint16(0) && types.IsEnum(from) && types.IsEnum(to): // no member, and it stays so
 		return v, nil
+	case types.IsTextOnly(from) && types.IsJSON(to): // it is parsed as it is stored, and GMS would round large integers
+		return v, nil
 	case toText && (types.IsEnum(from) || types.IsSet(from)):
 		if v, _, err = types.ConvertToCollatedString(ctx, v, from); err != nil {
 			return nil, err
