@@ -128,6 +128,16 @@ func TestOddSpellingsMeanTheSameOnBothPaths(t *testing.T) {
 	app.do("SELECT id FROM words WHERE `from` LIKE ? ESCAPE ?", "a!%", "!")
 }
 
+func TestEqualRowsComeInOneOrder(t *testing.T) {
+	_, app := newTwins(t)
+	app.must("CREATE TABLE t (word VARCHAR(4), n INT, born YEAR, data BLOB, PRIMARY KEY (word, n), KEY (born))",
+		"INSERT INTO t VALUES ('E', 1, 2024, x'ff00'), ('e', 2, 2024, 'a'), ('a', 3, 1999, 'A')",
+		"SELECT DISTINCT word FROM t WHERE n > 0 ORDER BY word DESC",
+		"SELECT n FROM t ORDER BY born DESC",
+		"SELECT l.n FROM t l JOIN t r ON r.word = l.word AND r.n = l.n WHERE l.born >= 24 ORDER BY l.n")
+	require.Contains(t, app.do("SELECT COUNT(DISTINCT data) FROM t"), `"3"`)
+}
+
 func TestACommentInFrontIsNoPartOfAShape(t *testing.T) {
 	app := newShop(t)
 	app.mustHit([]call{{"/* " + strings.Repeat("long ", 2000) + "*/ SELECT email FROM users WHERE id = ?", []any{1}}})

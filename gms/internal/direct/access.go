@@ -52,6 +52,10 @@ func (c *compiler) chooseIndex(analyzed sql.Node, wanted []sortKey) *step {
 	}
 	if st == nil {
 		st = steps[0]
+		// For some values of an OR, GMS reads all of any index that has the column.
+		require(!slices.ContainsFunc(st.filters, func(k *condition) bool {
+			return (k.operator == either || k.operator == among) && slices.ContainsFunc(k.reads, (*column).isIndexed)
+		}))
 	}
 	require(!st.couldNarrow() && (st.narrows() || first((*step).couldNarrow) == nil))
 	c.plan.steps = []*step{st}

@@ -2,6 +2,7 @@ package direct
 
 import (
 	"math"
+	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/vitess/go/sqltypes"
@@ -87,6 +88,10 @@ func newColumn(t *backend.Table, place int) *column {
 func (c *column) typ() sql.Type { return c.definition.Type.SQL }
 
 func (c *column) isInteger() bool { return c.family == signed || c.family == unsigned }
+
+func (c *column) isIndexed() bool {
+	return slices.ContainsFunc(c.source.table.Indexes(), func(x *backend.Index) bool { return slices.Contains(x.Columns(), c.place) })
+}
 
 func (c *column) holdIntegers(bits int) {
 	if sqltypes.IsSigned(c.typ().Type()) {

@@ -6,7 +6,6 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/hamaldb/hamal/gms/internal/expr"
 )
@@ -106,9 +105,21 @@ func (c *compiler) condition(e sql.Expression) *condition {
 	if k == nil {
 		f := c.formula(e)
 		require(len(f.reads) > 0) // or GMS would work it out first, and might read nothing
+		require(len(c.sources) == 1 || suitsAnyJoin(e, f.reads))
 		k = &condition{formula: f, reads: f.reads}
 	}
 	return k
+}
+
+// suitsAnyJoin reports whether a condition comes to the same in any order of a
+// join. One that converts text may warn or fail at rows that another order never
+// meets, and GMS's indexes do not compare every type as its filters do.
+func suitsAnyJoin(e sql.Expression, reads []*column) bool {
+	like := expr.Is[*expression.Like](e)
+	return !slices.ContainsFunc(reads, func(c *column) bool {
+		isText := c.family == text || c.family == binary
+		return isText != like || c.family == opaque && (len(reads) > 1 || c.isIndexed())
+	})
 }
 
 func combine(o operator, parts ...*condition) *condition {
@@ -125,8 +136,6 @@ func (c *compiler) comparison(left sql.Expression, accepts outcomes, right sql.E
 	if col == nil {
 		col, other, right, accepts = other, nil, left, accepts.mirrored()
 	}
-	// Text against anything else may warn, and how often hangs on the order of a join.
-	require(col == nil || other == nil || col.source == other.source || types.IsText(col.typ()) == types.IsText(other.typ()))
 	if col == nil || col.family == opaque || other != nil && other.kind != col.kind {
 		return nil
 	}

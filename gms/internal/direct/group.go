@@ -38,7 +38,7 @@ func (g *grouping) extreme() []sortKey {
 		return nil
 	}
 	if a := g.aggregates[0]; a.function == greatest || a.function == smallest {
-		return []sortKey{{term: term{column: a.column}, descending: a.function == greatest}}
+		return []sortKey{{term: term{column: a.column}, stored: a.column, descending: a.function == greatest}}
 	}
 	return nil
 }

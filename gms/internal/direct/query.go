@@ -8,6 +8,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
+	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/gms/internal/expr"
 	"github.com/hamaldb/hamal/gms/internal/protocol"
 )
@@ -114,13 +115,20 @@ func (c *compiler) chooseSteps(q *query, analyzed sql.Node) {
 			q.grouping.firstOnly = st.sorts(extreme)
 		}
 	default:
-		if st := c.chooseIndex(analyzed, nil); st.single() || st.sorts(q.order) {
+		if st := c.chooseIndex(analyzed, nil); st.single() || !turnsTies(analyzed, st, q.order) && st.sorts(q.order) {
 			q.order = nil
 		}
 	}
 	for _, st := range c.plan.steps {
 		st.finish()
 	}
+}
+
+// turnsTies reports whether reading backward would reverse equal rows that the
+// stock path, which sorts them, leaves as they are.
+func turnsTies(analyzed sql.Node, st *step, order []sortKey) bool {
+	stock, _ := indexOf(analyzed)
+	return stock == "" && st.source.reading.Lock == engine.NoLock && len(order) > 0 && order[0].descending && len(order) < len(st.index.Parts)
 }
 
 func (q *query) findKept() {

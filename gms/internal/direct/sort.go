@@ -14,6 +14,7 @@ import (
 // compared as it is stored.
 type sortKey struct {
 	term
+	stored     *column // whatever its type; nil for an expression
 	typ        sql.Type
 	descending bool
 	kept       int // where a record has the column
@@ -26,7 +27,7 @@ func (c *compiler) sortKeys(order sql.SortConditions) (keys []sortKey) {
 		if t.column != nil && t.column.family == opaque {
 			t = term{formula: c.formula(by.Expr)}
 		}
-		keys = append(keys, sortKey{term: t, typ: by.Expr.Type(c.ctx), descending: by.Order == sql.Descending})
+		keys = append(keys, sortKey{term: t, stored: c.column(by.Expr), typ: by.Expr.Type(c.ctx), descending: by.Order == sql.Descending})
 	}
 	return keys
 }

@@ -177,10 +177,10 @@ func (st *step) sorts(order []sortKey) bool {
 	}
 	places := make([]int, len(order))
 	for i, by := range order {
-		if by.column == nil || by.descending != order[0].descending {
+		if by.stored == nil || by.descending != order[0].descending {
 			return false
 		}
-		places[i] = by.column.place
+		places[i] = by.stored.place
 	}
 	if !locking.GivesOrder(columns, fixed, places) {
 		return false

@@ -143,7 +143,7 @@ func (g *grouping) addGroup(ctx *sql.Context) (err error) {
 }
 
 func newBuffer(ctx *sql.Context, a sql.Aggregation) (sql.AggregationBuffer, error) {
-	isText := func(e sql.Expression) bool { return e.Resolved() && types.IsTextOnly(e.Type(ctx)) }
+	isText := func(e sql.Expression) bool { return e.Resolved() && types.IsText(e.Type(ctx)) }
 	if c, ok := a.(*aggregation.CountDistinct); ok && slices.ContainsFunc(c.Children(), isText) {
 		return &distinctCount{c.Children(), hash.ExprsToSchema(ctx, c.Children()...), map[uint64]struct{}{}}, nil
 	}

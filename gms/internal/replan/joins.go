@@ -13,8 +13,11 @@ import (
 
 // Bound prepares a plan, in place, for analysis.
 func Bound(ctx *sql.Context, n sql.Node, flags *sql.QueryFlags) error {
-	if insert, ok := n.(*plan.InsertInto); ok {
-		return vetUpsert(insert)
+	switch n := n.(type) {
+	case *plan.InsertInto:
+		return vetUpsert(n)
+	case *plan.Limit:
+		capLimit(n)
 	}
 	if !flags.IsSet(sql.QFlagCrossJoin) || flags.DmlIsSet() {
 		return nil
