@@ -128,6 +128,15 @@ func TestOddSpellingsMeanTheSameOnBothPaths(t *testing.T) {
 	app.do("SELECT id FROM words WHERE `from` LIKE ? ESCAPE ?", "a!%", "!")
 }
 
+func TestANegativeNumberKeepsItsValue(t *testing.T) {
+	_, app := newTwins(t)
+	app.must("CREATE TABLE t (id INT PRIMARY KEY, v INT)", "INSERT INTO t VALUES (1, 0)")
+	for _, e := range []string{"v + -200", "v - -40000", "v + - 200", "CASE WHEN -129 < v THEN v + 1 * -130 END"} {
+		app.must("UPDATE t SET v = " + e + " WHERE -200 < id")
+	}
+	require.Contains(t, app.do("SELECT v FROM t"), `"39470"`)
+}
+
 func TestEqualRowsComeInOneOrder(t *testing.T) {
 	_, app := newTwins(t)
 	app.must("CREATE TABLE t (word VARCHAR(4), n INT, born YEAR, data BLOB, PRIMARY KEY (word, n), KEY (born))",

@@ -224,7 +224,7 @@ func (r *reader) takeSymbol() (taken, ok bool) {
 	case '-':
 		number := r.scanner.Peek()
 		if r.verbatim || number.Kind != dialect.Number || number.Pos != r.token.End() ||
-			!r.previous.IsAny("(", ",", "=", "<", ">", "BETWEEN", "AND") || !strings.ContainsAny(number.Text, "123456789") {
+			!r.awaitsOperand() || !strings.ContainsAny(number.Text, "123456789") {
 			break
 		}
 		a, ok := s.number(r.text[r.token.Pos:number.End()])
@@ -232,6 +232,11 @@ func (r *reader) takeSymbol() (taken, ok bool) {
 		return true, ok
 	}
 	return false, true
+}
+
+// awaitsOperand reports whether a minus here is surely a sign.
+func (r *reader) awaitsOperand() bool {
+	return r.previous.IsAny("(", ",", "=", "<", ">", "+", "-", "*", "/", "BETWEEN", "AND", "OR", "WHERE", "WHEN", "THEN", "ELSE")
 }
 
 func (s *Shape) number(text string) (a protocol.Argument, ok bool) {

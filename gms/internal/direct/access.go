@@ -46,6 +46,9 @@ func (c *compiler) chooseIndex(analyzed sql.Node, wanted []sortKey) *step {
 	case stock != "":
 		st = first(func(st *step) bool { return strings.EqualFold(st.index.Name, stock) })
 		require(st != nil)
+		if !st.narrows() && slices.ContainsFunc(st.filters, st.readsKey) && st != steps[0] {
+			panic(refusal{ErrDeclined}) // GMS reads all of such an index for odd values only
+		}
 		c.plan.estimated = len(steps) > 1
 	case len(wanted) > 0:
 		st = first(func(st *step) bool { return st.sorts(wanted) })

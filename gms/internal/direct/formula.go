@@ -32,12 +32,14 @@ const pureFunctions = " abs ceil char_length coalesce concat concat_ws curdate c
 func isPure(e sql.Expression) bool {
 	switch e := e.(type) {
 	case *expression.Literal, *expression.BindVar, *expression.SystemVar, *sql.ColumnDefaultValue,
-		*expression.Arithmetic, *expression.Div, *expression.IntDiv, *expression.Mod, *expression.BitOp, *expression.UnaryMinus,
+		*expression.Arithmetic, *expression.Div, *expression.IntDiv, *expression.Mod, *expression.BitOp,
 		*expression.Equals, *expression.NullSafeEquals, *expression.Between,
 		*expression.LessThan, *expression.LessThanOrEqual, *expression.GreaterThan, *expression.GreaterThanOrEqual,
 		*expression.And, *expression.Or, *expression.Not, *expression.IsNull, *expression.IsTrue,
 		*expression.Case, *expression.Interval, *expression.Convert:
 		return true
+	case *expression.UnaryMinus: // the parser makes one literal of -200, and GMS would make 56 of -?
+		return !expr.Is[*expression.BindVar](e.Child)
 	case *expression.Like: // its ESCAPE is no child, and would be given no value
 		return e.Escape == nil || expr.Is[*expression.Literal](e.Escape)
 	case sql.Aggregation:

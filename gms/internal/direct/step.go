@@ -169,6 +169,11 @@ func (st *step) couldNarrow() bool {
 	})
 }
 
+// readsKey reports whether a condition reads any of the index's own columns.
+func (st *step) readsKey(k *condition) bool {
+	return slices.ContainsFunc(k.reads, func(c *column) bool { return slices.Contains(st.index.Columns(), c.place) })
+}
+
 // sorts turns the step to give rows in an order, if it can.
 func (st *step) sorts(order []sortKey) bool {
 	columns, fixed := orderedColumns(st.source.table, st.index), len(st.fixed)

@@ -5,6 +5,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
+	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/hamaldb/hamal/backend"
@@ -48,11 +49,8 @@ func NewBuffer(ctx *sql.Context, a sql.Aggregation) (sql.AggregationBuffer, erro
 	if !ok || !expr.Is[*expression.GetField](s.Child) && !types.IsInteger(s.Child.Type(ctx)) {
 		return a.NewBuffer(ctx)
 	}
-	term := s.Child
-	if distinct, ok := term.(*expression.DistinctExpression); ok { // it remembers its group's values
-		term = expression.NewDistinctExpression(distinct.Child)
-	}
-	return &sumBuffer{term: term}, nil
+	term, err := transform.Clone(ctx, s.Child) // a DISTINCT or a REGEXP keeps state
+	return &sumBuffer{term: term}, err
 }
 
 // A sumBuffer adds without allocating, as long as its values are all integers
