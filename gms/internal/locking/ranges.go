@@ -81,7 +81,9 @@ func isValue(e sql.Expression) bool {
 // prefix, and do so for an ENUM too. It leaves alone a LIKE that has an ESCAPE.
 func withRange(ctx *sql.Context, like *expression.Like) sql.Expression {
 	if like.Escape == nil {
-		like = expression.NewLike(like.LeftChild, like.RightChild, expression.NewLiteral(`\`, types.LongText)).(*expression.Like)
+		like = withEscape(like, `\`)
+	} else if none, ok := like.Escape.(*expression.Literal); ok && none.Val == "" {
+		like = withEscape(like, "\uffff") // GMS must have one, and this is no character
 	}
 	column, escape := like.LeftChild, textOf(like.Escape)
 	t, _ := column.Type(ctx).(sql.StringType)
@@ -104,6 +106,10 @@ func withRange(ctx *sql.Context, like *expression.Like) sql.Expression {
 		return expression.JoinAnd(bounds, expression.NewLessThan(column, expression.NewLiteral(end, t)), like)
 	}
 	return expression.NewAnd(bounds, like)
+}
+
+func withEscape(like *expression.Like, escape string) *expression.Like {
+	return expression.NewLike(like.LeftChild, like.RightChild, expression.NewLiteral(escape, types.LongText)).(*expression.Like)
 }
 
 // textOf returns a string literal's text, or else nothing.
