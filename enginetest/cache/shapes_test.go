@@ -135,6 +135,9 @@ func TestANegativeNumberKeepsItsValue(t *testing.T) {
 		app.must("UPDATE t SET v = " + e + " WHERE -200 < id")
 	}
 	require.Contains(t, app.do("SELECT v FROM t"), `"39470"`)
+	app.must("CREATE TABLE z (id INT PRIMARY KEY, d DOUBLE, f FLOAT)", "INSERT INTO z VALUES (1, '-0', '-0'), (2, 1, 1)", "SELECT * FROM z",
+		"UPDATE z SET d = '-0', f = '-0'", "SELECT * FROM z",
+		"CREATE TABLE child (id INT, FOREIGN KEY (id) REFERENCES z (id))", "UPDATE z SET d = 0 WHERE id = 1", "SELECT * FROM z")
 }
 
 func TestEqualRowsComeInOneOrder(t *testing.T) {

@@ -2,6 +2,7 @@ package direct
 
 import (
 	"bytes"
+	"slices"
 	"strconv"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -121,6 +122,8 @@ func (u *update) apply(r *Runner) (changed bool, err error) {
 		if err = r.enforce(&u.constraints, r.old); err == nil {
 			err = schema.Explain(r.tx.UpdateFields(r.ctx, u.source.table, backend.RecordAt(r.cursor), row))
 		}
+	} else if !slices.EqualFunc(row, r.old, bytes.Equal) {
+		err = ErrDeclined // equal and yet not the same, as 0 and -0 are, which GMS may store
 	}
 	r.bytes = r.bytes[:mark]
 	return changed, err
