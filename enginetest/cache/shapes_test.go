@@ -164,3 +164,17 @@ func TestAskingForASettingBeginsNoTransaction(t *testing.T) {
 	require.Contains(t, app.do(query), `"0" "0"`)
 	require.Equal(t, 3, app.cached.hits())
 }
+
+func TestALimitMustBeANumber(t *testing.T) {
+	app := newShop(t)
+	for _, query := range []string{
+		"SELECT id FROM users LIMIT ?", "SELECT id FROM users LIMIT 1 OFFSET ?", "SELECT (SELECT id FROM users ORDER BY id LIMIT ?)",
+	} {
+		require.Contains(t, app.do(query, nil), "Error 1210", query)
+	}
+}
+
+func TestANegatedArgumentKeepsItsValue(t *testing.T) {
+	app := newShop(t)
+	require.Contains(t, app.do("SELECT -?, -COALESCE(?, 0) FROM users WHERE id = 1", 200, 200), `"-200" "-200"`)
+}

@@ -38,8 +38,8 @@ func isPure(e sql.Expression) bool {
 		*expression.And, *expression.Or, *expression.Not, *expression.IsNull, *expression.IsTrue,
 		*expression.Case, *expression.Interval, *expression.Convert:
 		return true
-	case *expression.UnaryMinus: // the parser makes one literal of -200, and GMS would make 56 of -?
-		return !expr.Is[*expression.BindVar](e.Child)
+	case *expression.UnaryMinus: // an argument may make its operand unsigned, which the stock path mends
+		return !expr.Has[*expression.BindVar](e.Child)
 	case *expression.Like: // its ESCAPE is no child, and would be given no value
 		return e.Escape == nil || expr.Is[*expression.Literal](e.Escape)
 	case sql.Aggregation:

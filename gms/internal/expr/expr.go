@@ -1,4 +1,4 @@
-// Package expr has what several packages need to know of GMS's expressions.
+// Package expr has what several packages need to know of GMS's expressions, and of the plans that hold them.
 package expr
 
 import (

@@ -12,6 +12,7 @@ import (
 
 	"github.com/hamaldb/hamal/engine"
 	"github.com/hamaldb/hamal/gms/internal/dialect"
+	"github.com/hamaldb/hamal/gms/internal/expr"
 	"github.com/hamaldb/hamal/gms/internal/schema"
 )
 
@@ -43,7 +44,7 @@ func ApplyClauses(n sql.Node, flags *sql.QueryFlags) (found bool) {
 			c.cover(filter.Child)
 		}
 	}
-	for _, input := range inputs(n) {
+	for _, input := range expr.Inputs(n) {
 		found = ApplyClauses(input, flags) || found
 	}
 	if flags.SubqueryIsSet() {

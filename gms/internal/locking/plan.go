@@ -6,22 +6,9 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 
+	"github.com/hamaldb/hamal/gms/internal/expr"
 	"github.com/hamaldb/hamal/gms/internal/schema"
 )
-
-// inputs returns the nodes that n reads from, including those that GMS leaves
-// out of Children.
-func inputs(n sql.Node) []sql.Node {
-	switch n := n.(type) {
-	case *plan.InsertInto:
-		return []sql.Node{n.Destination, n.Source}
-	case *plan.TableCopier:
-		return []sql.Node{n.Source}
-	case *plan.ForeignKeyHandler:
-		return []sql.Node{n.OriginalNode}
-	}
-	return n.Children()
-}
 
 // RewriteFilters replaces each WHERE in a bound plan, those of subqueries too.
 func RewriteFilters(ctx *sql.Context, n sql.Node, rewrite func(*sql.Context, sql.Expression) (sql.Expression, error)) (err error) {
@@ -31,7 +18,7 @@ func RewriteFilters(ctx *sql.Context, n sql.Node, rewrite func(*sql.Context, sql
 		}
 	}
 	eachSubquery(n, func(s *plan.Subquery) { err = cmp.Or(err, RewriteFilters(ctx, s.Query, rewrite)) })
-	for _, input := range inputs(n) {
+	for _, input := range expr.Inputs(n) {
 		err = cmp.Or(err, RewriteFilters(ctx, input, rewrite))
 	}
 	return err

@@ -29,7 +29,7 @@ func AvoidShortcuts(ctx *sql.Context, n sql.Node, flags *sql.QueryFlags) {
 		flags.Set(sql.QFlagRelSubquery)
 		return
 	}
-	for _, input := range inputs(n) {
+	for _, input := range expr.Inputs(n) {
 		AvoidShortcuts(ctx, input, flags)
 	}
 }

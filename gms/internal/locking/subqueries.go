@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/hamaldb/hamal/gms/internal/expr"
 	"github.com/hamaldb/hamal/gms/internal/inject"
 )
 
@@ -63,7 +64,7 @@ func WholeScans(ctx *sql.Context, n sql.Node) (count int) {
 	if isWholeScan(n) {
 		count++
 	}
-	for _, input := range inputs(n) {
+	for _, input := range expr.Inputs(n) {
 		count += WholeScans(ctx, input)
 	}
 	return count

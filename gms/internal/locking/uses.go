@@ -11,6 +11,7 @@ import (
 
 	"github.com/hamaldb/hamal/backend"
 	"github.com/hamaldb/hamal/engine"
+	"github.com/hamaldb/hamal/gms/internal/expr"
 	"github.com/hamaldb/hamal/gms/internal/schema"
 )
 
@@ -80,7 +81,7 @@ func (f *finder) visit(n sql.Node, p place) {
 		p = p.inner()
 		p.inView = true
 	}
-	for _, input := range inputs(n) {
+	for _, input := range expr.Inputs(n) {
 		f.visit(input, p)
 	}
 }
@@ -136,7 +137,7 @@ func deleteTargets(n *plan.DeleteFrom) []string {
 		case *plan.TableAlias, *plan.ResolvedTable, *plan.IndexedTableAccess:
 			names = append(names, target.(sql.Nameable).Name())
 		default:
-			for _, input := range inputs(target) {
+			for _, input := range expr.Inputs(target) {
 				add(input)
 			}
 		}

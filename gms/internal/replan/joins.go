@@ -1,5 +1,3 @@
-// Package replan changes bound plans that GMS would never finish or would run
-// wrongly, and refuses those that it cannot mend.
 package replan
 
 import (
@@ -8,28 +6,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/transform"
 )
-
-// Bound prepares a plan, in place, for analysis.
-func Bound(ctx *sql.Context, n sql.Node, flags *sql.QueryFlags) error {
-	switch n := n.(type) {
-	case *plan.InsertInto:
-		return vetUpsert(n)
-	case *plan.Limit:
-		capLimit(n)
-	}
-	if !flags.IsSet(sql.QFlagCrossJoin) || flags.DmlIsSet() {
-		return nil
-	}
-	transform.InspectWithOpaque(ctx, n, func(ctx *sql.Context, n sql.Node) bool {
-		if filter, ok := n.(*plan.Filter); ok {
-			orderJoin(ctx, filter)
-		}
-		return true
-	})
-	return nil
-}
 
 // manyTables is a join that GMS may not search orders for. It would join the
 // tables as they were listed, whether or not any condition links neighbours.

@@ -7,10 +7,19 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/hamaldb/hamal/backend"
+	"github.com/hamaldb/hamal/gms/internal/sqlerr"
 )
 
 // allRows is more rows than any query has, and can be added to itself.
 const allRows = int64(1) << 61
+
+// vetCount refuses an argument to LIMIT or OFFSET that is no number. GMS would panic.
+func vetCount(count sql.Expression) error {
+	if literal, ok := count.(*expression.Literal); ok && literal.Val == nil {
+		return sqlerr.WrongArguments.New("Incorrect arguments to LIMIT")
+	}
+	return nil
+}
 
 // capLimit keeps a LIMIT and its OFFSET from overflowing when GMS adds them.
 // MySQL has no OFFSET alone, so clients write one with the largest LIMIT.

@@ -3,35 +3,22 @@ package replan
 import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
-	"github.com/dolthub/go-mysql-server/sql/plan"
-	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/hamaldb/hamal/gms/internal/expr"
 )
 
-// CollateLiterals gives each string in a bound plan the collation of the column
+// collateLiterals gives each string in a comparison the collation of the column
 // that it is compared with. Left to itself, GMS may compare a TEXT column by the
 // connection's collation, and fails to compare a binary one with arbitrary bytes.
-func CollateLiterals(ctx *sql.Context, n sql.Node) {
-	if insert, ok := n.(*plan.InsertInto); ok {
-		if _, rows := insert.Source.(*plan.Values); !rows {
-			CollateLiterals(ctx, insert.Source)
-		}
-		return
+func collateLiterals(ctx *sql.Context, e sql.Expression) {
+	switch e := e.(type) {
+	case *expression.Between:
+		collate(ctx, e.Val, e.Lower, e.Upper)
+	case expression.Comparer:
+		collate(ctx, e.Left(), e.Right())
+		collate(ctx, e.Right(), e.Left())
 	}
-	transform.InspectExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) bool {
-		switch e := e.(type) {
-		case *plan.Subquery:
-			CollateLiterals(ctx, e.Query)
-		case *expression.Between:
-			collate(ctx, e.Val, e.Lower, e.Upper)
-		case expression.Comparer:
-			collate(ctx, e.Left(), e.Right())
-			collate(ctx, e.Right(), e.Left())
-		}
-		return true
-	})
 }
 
 func collate(ctx *sql.Context, column sql.Expression, others ...sql.Expression) {

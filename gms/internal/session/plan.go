@@ -117,13 +117,13 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 	}
 	r.hasClauses = locking.ApplyClauses(n, flags)
 	n = schema.CompleteLike(r.ctx, s.engine.catalog, tree, n)
-	if err := replan.Bound(r.ctx, n, flags); err != nil {
-		return nil, nil, err
-	}
+	replan.Joins(r.ctx, n, flags)
 	if err := locking.RewriteFilters(r.ctx, n, locking.ShowRanges); err != nil {
 		return nil, nil, err
 	}
-	replan.CollateLiterals(r.ctx, n)
+	if err := replan.Mend(r.ctx, n); err != nil {
+		return nil, nil, err
+	}
 	if err := locking.RewriteFilters(r.ctx, n, bounded.HideLongLists); err != nil {
 		return nil, nil, err
 	}
