@@ -178,3 +178,29 @@ func TestANegatedArgumentKeepsItsValue(t *testing.T) {
 	app := newShop(t)
 	require.Contains(t, app.do("SELECT -?, -COALESCE(?, 0) FROM users WHERE id = 1", 200, 200), `"-200" "-200"`)
 }
+
+func TestAZeroHasNoSignInAnyPlan(t *testing.T) {
+	_, app := newTwins(t)
+	app.must("CREATE TABLE z (id INT PRIMARY KEY, d DOUBLE, f FLOAT)", "INSERT INTO z VALUES (1, '-0', '-0')")
+	for _, query := range []string{"SELECT * FROM z WHERE id = ?", "SELECT f, d * -1, d FROM z WHERE id = ? ORDER BY id"} {
+		require.NotContains(t, app.do(query, 1), `"-0"`)
+		require.NotContains(t, app.do(inline(query, []any{1})), `"-0"`)
+	}
+}
+
+func TestASyntaxErrorLeavesNoEarlierWarning(t *testing.T) {
+	app := newShop(t)
+	app.must("SELECT 'x' + 1")
+	require.Contains(t, app.do("DELETE FROM users WHERE '2024-2-3' = 0 LIMIT 0.00"), "Error 1064")
+	require.NotContains(t, app.do("SHOW WARNINGS"), "Truncated")
+}
+
+func TestAJoinThatWouldWarnTakesTheStockPath(t *testing.T) {
+	_, app := newTwins(t)
+	app.must("CREATE TABLE z (id INT PRIMARY KEY, d DOUBLE)", "INSERT INTO z VALUES (1, 1), (2, 2), (3, 3)")
+	const query = "SELECT l.id FROM z l JOIN z r ON r.id = l.id WHERE l.d <> ? AND r.id < 3 ORDER BY l.id"
+	app.mustHit([]call{{query, []any{"1.5"}}})
+	before := app.cached.hits()
+	app.cached.answer(query, []any{"x"})
+	require.Equal(t, before, app.cached.hits())
+}

@@ -6,6 +6,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/hamaldb/hamal/gms/internal/expr"
 )
@@ -105,7 +106,10 @@ func (c *compiler) condition(e sql.Expression) *condition {
 	if k == nil {
 		f := c.formula(e)
 		require(len(f.reads) > 0) // or GMS would work it out first, and might read nothing
-		require(len(c.sources) == 1 || suitsAnyJoin(e, f.reads))
+		if len(c.sources) > 1 {
+			require(suitsAnyJoin(e, f.reads))
+			c.noteConverted(e, f.reads)
+		}
 		k = &condition{formula: f, reads: f.reads}
 	}
 	return k
@@ -119,6 +123,20 @@ func suitsAnyJoin(e sql.Expression, reads []*column) bool {
 	return !slices.ContainsFunc(reads, func(c *column) bool {
 		isText := c.family == text || c.family == binary
 		return isText != like || c.family == opaque && (len(reads) > 1 || c.isIndexed())
+	})
+}
+
+// noteConverted notes the arguments that a join's condition makes numbers or times
+// of. If one is other text, it would warn at each row that the order happens to meet.
+func (c *compiler) noteConverted(e sql.Expression, reads []*column) {
+	if expr.Is[*expression.Like](e) || slices.ContainsFunc(reads, func(c *column) bool { return types.IsEnum(c.typ()) || types.IsSet(c.typ()) }) {
+		return
+	}
+	sql.Inspect(c.ctx, e, func(_ *sql.Context, e sql.Expression) bool {
+		if i := argument(e); i >= 0 {
+			c.plan.converted = append(c.plan.converted, i)
+		}
+		return true
 	})
 }
 

@@ -1,6 +1,7 @@
 package direct
 
 import (
+	"bytes"
 	"math"
 	"time"
 	"unicode/utf8"
@@ -111,6 +112,13 @@ func (c *column) holdsString(s []byte) bool {
 		}
 	}
 	return int64(length) >= c.least && int64(length) <= c.most
+}
+
+func convertsCleanly(a protocol.Argument) bool {
+	_, decimals, _ := bytes.Cut(a.Bytes, []byte("."))
+	_, isNumber := parseSteps(a.Bytes, len(decimals))
+	_, isTime := microsOf(a)
+	return a.Kind != protocol.String || isNumber || isTime
 }
 
 // floatDigits is how many digits a float keeps, and so how many a number may

@@ -33,6 +33,7 @@ type Plan struct {
 	formulas  int
 	premises  []*formula // conditions on no column, which must be true
 	eager     []*formula // a query's: it cannot decline later
+	converted []int      // arguments that must not be text, unless it is a number or a time
 	steps     []*step    // a nested loop, outermost first
 	limit     int        // which argument, or -1
 	offset    int
@@ -127,6 +128,11 @@ func (r *Runner) Bind(ctx *sql.Context, p *Plan, call Call) error {
 	}
 	for i := range p.constants {
 		if !r.bindConstant(&p.constants[i]) {
+			return ErrDeclined
+		}
+	}
+	for _, i := range p.converted {
+		if !convertsCleanly(r.arguments[i]) {
 			return ErrDeclined
 		}
 	}

@@ -89,6 +89,8 @@ func (w *RowWriter) End() error {
 
 // writeValue reports false for a NULL. The commonest values are written
 // directly, and the rest by way of the text that their type gives them.
+//
+// A zero loses its sign. GMS drops that in some plans, so it is dropped in all.
 func (c *Conn) writeValue(ctx *sql.Context, f Format, col *column, value any) (bool, error) {
 	switch v := value.(type) {
 	case nil:
@@ -104,11 +106,17 @@ func (c *Conn) writeValue(ctx *sql.Context, f Format, col *column, value any) (b
 			return true, nil
 		}
 	case float64:
+		if v == 0 {
+			v, value = 0, float64(0)
+		}
 		if f == Text && col.wireType == sqltypes.Float64 {
 			c.writeFloat(v, -1)
 			return true, nil
 		}
 	case float32:
+		if v == 0 {
+			v, value = 0, float32(0)
+		}
 		if f == Text && col.wireType == sqltypes.Float32 {
 			c.writeFloat(float64(v), floatDigits)
 			return true, nil

@@ -56,14 +56,15 @@ func (s *Session) ParseWith(o ast.ParserOptions, text string, multi bool) (st *S
 	}
 	tree, text, rest, err := syntax.Parser{}.ParseWithOptions(context.Background(), text, ';', multi, o)
 	switch {
+	case err == nil:
+		return fromTree(text, tree), rest, nil
 	case errors.Is(err, ast.ErrEmpty):
 		return &Statement{text: text}, rest, nil
-	case sqlerr.IsNumbered(err):
-		return nil, "", err
-	case err != nil:
-		return nil, "", sql.ErrSyntaxError.New(err.Error())
+	case !sqlerr.IsNumbered(err):
+		err = sql.ErrSyntaxError.New(err.Error())
 	}
-	return fromTree(text, tree), rest, nil
+	s.ClearWarnings() // as binding it would have
+	return nil, "", err
 }
 
 // Adopt returns the statement for a tree that some other parser made from text.
