@@ -6,6 +6,7 @@ import (
 	"cmp"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
@@ -30,6 +31,8 @@ func Joins(ctx *sql.Context, n sql.Node, flags *sql.QueryFlags) {
 func Mend(ctx *sql.Context, n sql.Node) (err error) {
 	expr.Walk(n, func(n sql.Node) {
 		switch n := n.(type) {
+		case *plan.Filter, *plan.JoinNode:
+			new(pinned).hideInNode(ctx, n)
 		case *plan.InsertInto:
 			err = cmp.Or(err, vetUpsert(n))
 		case *plan.Offset:
@@ -41,6 +44,9 @@ func Mend(ctx *sql.Context, n sql.Node) (err error) {
 	}, func(e sql.Expression) {
 		numeric.MendNegation(ctx, e)
 		collateLiterals(ctx, e)
+		if expr.Is[*expression.And](e) || expr.Is[*expression.Not](e) { // it may be one side of an OR
+			new(pinned).hide(ctx, e, true)
+		}
 	})
 	return err
 }
