@@ -24,7 +24,8 @@ var changes = []string{
 	"ALTER TABLE parents MODIFY name VARCHAR(6) COLLATE utf8mb4_0900_as_cs", "ALTER TABLE parents MODIFY name VARCHAR(6)",
 	"ALTER TABLE derived ADD half INT AS (y DIV 2) VIRTUAL", "ALTER TABLE derived DROP half", "ALTER TABLE derived DROP half",
 	"CREATE TRIGGER doubles BEFORE INSERT ON parents FOR EACH ROW SET NEW.k = 2", "DROP TRIGGER doubles",
-	"CREATE TRIGGER marks BEFORE UPDATE ON kinds FOR EACH ROW SET NEW.flags = 9", "DROP TRIGGER marks",
+	// If it left the stamp to the clock, the second of a write would decide whether a row has changed.
+	"CREATE TRIGGER marks BEFORE UPDATE ON kinds FOR EACH ROW SET NEW.flags = 9, NEW.touched = '2001-02-03'", "DROP TRIGGER marks",
 	"CREATE TEMPORARY TABLE heap (n INT)", "DROP TEMPORARY TABLE heap", "DROP TEMPORARY TABLE heap", "DROP TEMPORARY TABLE heap",
 	"LOCK TABLES parents READ", "UNLOCK TABLES", "UNLOCK TABLES",
 	"REVOKE UPDATE ON d.* FROM app", "REVOKE SELECT ON other.* FROM app", "GRANT ALL ON d.* TO app", "GRANT ALL ON other.* TO app",

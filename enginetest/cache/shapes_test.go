@@ -49,6 +49,7 @@ func TestTheCacheRunsWhatApplicationsSend(t *testing.T) {
 		{"SELECT id FROM users WHERE team = ? AND score >= ? - 1 ORDER BY score DESC LIMIT 1 FOR UPDATE SKIP LOCKED", []any{1, 2}},
 		{"SELECT id, UPPER(email) FROM users WHERE id IN (?, ?, ?) AND email LIKE ?", []any{3, 1, 3, "%@x"}},
 		{"SELECT DISTINCT label FROM items WHERE owner = ? ORDER BY label", []any{1}},
+		{"SELECT DISTINCT owner FROM items WHERE owner > ? ORDER BY owner DESC", []any{0}},
 		{"SELECT COUNT(*), SUM(amount), AVG(amount), MIN(label) FROM items WHERE owner = ?", []any{1}},
 		{"SELECT MAX(id) FROM users", []any{}},
 		{"SELECT 1", []any{}},
@@ -145,6 +146,8 @@ func TestEqualRowsComeInOneOrder(t *testing.T) {
 	app.must("CREATE TABLE t (word VARCHAR(4), n INT, born YEAR, data BLOB, PRIMARY KEY (word, n), KEY (born))",
 		"INSERT INTO t VALUES ('E', 1, 2024, x'ff00'), ('e', 2, 2024, 'a'), ('a', 3, 1999, 'A')",
 		"SELECT DISTINCT word FROM t WHERE n > 0 ORDER BY word DESC",
+		"SELECT DISTINCT word FROM t WHERE n IN (1, 2, 9) ORDER BY word DESC",
+		"SELECT DISTINCT word, n FROM t WHERE n IN (1, 2, 9) ORDER BY word DESC LIMIT 1 FOR UPDATE",
 		"SELECT n FROM t ORDER BY born DESC",
 		"SELECT l.n FROM t l JOIN t r ON r.word = l.word AND r.n = l.n WHERE l.born >= 24 ORDER BY l.n")
 	require.Contains(t, app.do("SELECT COUNT(DISTINCT data) FROM t"), `"3"`)

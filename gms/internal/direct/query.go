@@ -116,6 +116,8 @@ func (c *compiler) chooseSteps(q *query, analyzed sql.Node) {
 		}
 	default:
 		if st := c.chooseIndex(analyzed, nil); st.single() || !turnsTies(analyzed, st, q.order) && st.sorts(q.order) {
+			// Under a DISTINCT, the values decide whether the stock path reads backward or sorts.
+			require(!q.distinct || !st.reverse || q.hidesTies())
 			q.order = nil
 		}
 	}
@@ -129,6 +131,13 @@ func (c *compiler) chooseSteps(q *query, analyzed sql.Node) {
 func turnsTies(analyzed sql.Node, st *step, order []sortKey) bool {
 	stock, _ := indexOf(analyzed)
 	return stock == "" && st.source.reading.Lock == engine.NoLock && len(order) > 0 && order[0].descending && len(order) < len(st.index.Parts)
+}
+
+// hidesTies reports whether rows that are equal in the order give the same bytes.
+func (q *query) hidesTies() bool {
+	return !slices.ContainsFunc(q.outputs, func(t term) bool {
+		return !t.column.isInteger() || !slices.ContainsFunc(q.order, func(by sortKey) bool { return by.column == t.column })
+	})
 }
 
 func (q *query) findKept() {
