@@ -179,9 +179,7 @@ func TestFillIsNotUndoneTupleByTuple(t *testing.T) {
 		}
 		return err
 	}))
-	before := tb.store.Stats().LogBytes
-	require.NoError(t, tx.Rollback())
-	require.Less(t, tb.store.Stats().LogBytes-before, int64(1000))
+	require.Less(t, tb.logged(tx.Rollback), 1000)
 	_, err := tb.store.Heap(fresh.heap.ID())
 	require.ErrorIs(t, err, ErrNotFound)
 }

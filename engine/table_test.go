@@ -12,6 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/hamaldb/hamal/internal/vfs"
+	"github.com/hamaldb/hamal/internal/wal"
+	"github.com/hamaldb/hamal/txmgr"
 )
 
 func smallOptions(files vfs.FS) Options {
@@ -48,6 +50,23 @@ func (tb *table) create(tx *Tx) (err error) {
 	}
 	tb.byValue, err = tb.heap.CreateTree(tx, nil)
 	return err
+}
+
+// logged returns how many bytes work logs. A checkpoint that happens to fall
+// within it is not its doing.
+func (tb *table) logged(work func() error) (bytes int) {
+	log := tb.store.log
+	from := log.End()
+	require.NoError(tb.t, work())
+	require.NoError(tb.t, log.Scan(from, log.End(), func(r wal.Record) error {
+		d, err := txmgr.Describe(r.Payload)
+		if d.Kind != "checkpoint" {
+			bytes += int(r.Next - r.LSN)
+		}
+		return err
+	}))
+	require.Positive(tb.t, bytes)
+	return bytes
 }
 
 // in finds the same table in a store that has been opened again.

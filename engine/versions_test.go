@@ -88,9 +88,7 @@ func TestAnUpdateLogsOnlyWhatChanged(t *testing.T) {
 		at, row, err := tb.find(tx, id, Exclusive)
 		require.NoError(t, err)
 		row[10], row[900] = 'y', 'z'
-		before := tb.store.Stats().LogBytes
-		require.NoError(t, tb.heap.Update(tx, at, row))
-		require.Less(t, tb.store.Stats().LogBytes-before, int64(100))
+		require.Less(t, tb.logged(func() error { return tb.heap.Update(tx, at, row) }), 100)
 		require.NoError(t, tx.Rollback())
 	}
 }
