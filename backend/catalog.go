@@ -17,8 +17,10 @@ import (
 //
 // Its lookups take a transaction, which may be nil. They see what is committed
 // now, whatever that transaction's snapshot, and that transaction's own changes.
+// But see Frozen.
 type Catalog struct {
 	store *engine.Store
+	live  *Catalog // itself, unless it is frozen
 
 	committed  atomic.Pointer[state]
 	publishing sync.Mutex
@@ -52,6 +54,7 @@ func newState(version uint64, scopes map[scope]map[string]*entry) *state {
 // crash left behind. There must be one Catalog for each open store.
 func Open(store *engine.Store) (*Catalog, error) {
 	c := &Catalog{store: store}
+	c.live = c
 	scopes := map[scope]map[string]*entry{}
 	var leftovers []*entry
 	err := store.View(func(tx *engine.Tx) error {
@@ -153,6 +156,14 @@ func (c *Catalog) Store() *engine.Store { return c.store }
 
 // Version returns a number that rises whenever a change to the catalog commits.
 func (c *Catalog) Version() uint64 { return c.committed.Load().version }
+
+// Frozen returns a catalog whose lookups go on seeing what c's see now. Its
+// tables may become stale. Transactions begun on it are not frozen.
+func (c *Catalog) Frozen() *Catalog {
+	frozen := &Catalog{store: c.store, live: c.live}
+	frozen.committed.Store(c.committed.Load())
+	return frozen
+}
 
 func (c *Catalog) find(tx *Tx, p path) *entry {
 	if tx != nil && len(tx.changes) > 0 {

@@ -29,11 +29,11 @@ type change struct {
 }
 
 // Begin starts a transaction.
-func (c *Catalog) Begin(o engine.TxOptions) *Tx { return &Tx{catalog: c, tx: c.store.Begin(o)} }
+func (c *Catalog) Begin(o engine.TxOptions) *Tx { return &Tx{catalog: c.live, tx: c.store.Begin(o)} }
 
 // Update runs fn in a transaction, and commits it unless fn fails.
 func (c *Catalog) Update(fn func(*Tx) error) error {
-	return c.store.Update(func(tx *engine.Tx) error { return fn(&Tx{catalog: c, tx: tx}) })
+	return c.store.Update(func(tx *engine.Tx) error { return fn(&Tx{catalog: c.live, tx: tx}) })
 }
 
 // Engine returns the store's transaction. Savepoints must not be taken on it.

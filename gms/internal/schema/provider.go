@@ -42,24 +42,26 @@ func (p *Provider) Database(ctx *sql.Context, name string) (sql.Database, error)
 }
 
 func (p *Provider) find(ctx *sql.Context, name string) (*Database, error) {
-	o, ok := p.catalog.Object(openTx(ctx), backend.Database, "", name)
+	catalog := seenBy(ctx, p.catalog)
+	o, ok := catalog.Object(openTx(ctx), backend.Database, "", name)
 	if !ok {
 		return nil, sql.ErrDatabaseNotFound.New(name)
 	}
-	return &Database{p.catalog, o.Name}, nil
+	return &Database{catalog, o.Name}, nil
 }
 
 // HasDatabase implements sql.DatabaseProvider.
 func (p *Provider) HasDatabase(ctx *sql.Context, name string) bool {
-	_, ok := p.catalog.Object(openTx(ctx), backend.Database, "", name)
+	_, ok := seenBy(ctx, p.catalog).Object(openTx(ctx), backend.Database, "", name)
 	return ok
 }
 
 // AllDatabases implements sql.DatabaseProvider.
 func (p *Provider) AllDatabases(ctx *sql.Context) []sql.Database {
 	var all []sql.Database
-	for _, o := range p.catalog.Objects(openTx(ctx), backend.Database, "") {
-		all = append(all, &Database{p.catalog, o.Name})
+	catalog := seenBy(ctx, p.catalog)
+	for _, o := range catalog.Objects(openTx(ctx), backend.Database, "") {
+		all = append(all, &Database{catalog, o.Name})
 	}
 	return all
 }

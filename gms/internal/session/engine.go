@@ -102,7 +102,7 @@ func (e *shared) Build(b *analyzer.Builder) *Engine {
 	a.ExecBuilder.PriorityBuilder = builder{built}
 	a.Catalog.MySQLDb = e.accounts.MySQLDb
 	a.Catalog.AuthHandler = accounts.Guard(a.Catalog.AuthHandler)
-	a.Catalog.InfoSchema = routine.WithFunctions(schema.WithSizes(e.monitor.InformationSchema(), e.catalog))
+	a.Catalog.InfoSchema = routine.WithFunctions(schema.InformationSchema(e.monitor.InformationSchema(), e.catalog))
 	a.Catalog.StatsProvider = e.statistics
 	a.Coster = locking.Coster{Coster: joincost.New(), Locks: func(ctx *sql.Context) bool { return aimOf(ctx) != speed }}
 	bounded.KeepListsAhead(a)

@@ -83,6 +83,7 @@ func (r *run) bind() (sql.Node, *sql.QueryFlags, error) {
 		s.SetCurrentDatabase(database)
 		defer s.SetCurrentDatabase("")
 	}
+	r.ctx.Context = schema.WithMoment(r.ctx.Context, s.engine.catalog, r.statement.tree)
 	b := planbuilder.New(schema.ForBinding(r.ctx, r.statement.tree), s.engine.analyzer.Catalog, nil)
 	if len(r.args.trees) > 0 {
 		b.SetBindings(r.args.trees)
