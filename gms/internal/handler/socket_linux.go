@@ -13,7 +13,7 @@ import (
 )
 
 // A connection borrows a thread when it has sent busyCommands within busyWithin,
-// and gives it back when it has sent none for as long.
+// and gives it back when it has sent none for as long, or finds itself in a crowd.
 const (
 	busyCommands = 32
 	busyWithin   = 100 * time.Millisecond
@@ -37,7 +37,8 @@ type socket struct {
 
 	commands int // since the time below
 	since    time.Time
-	prompt   bool // the last wait was short; the reader's own
+	counted  time.Time // see Threads.crowded
+	prompt   bool      // the last wait was short; the reader's own
 
 	mu     sync.RWMutex // read-held while fd is in use
 	polled polled       // nil while it has a thread
@@ -58,11 +59,14 @@ func (s *socket) expectCommand() {
 	if s.commands++; s.threads == nil || s.commands < busyCommands {
 		return
 	}
-	busy := time.Since(s.since) < busyWithin
-	s.commands, s.since = 0, time.Now()
+	now := time.Now()
+	busy := now.Sub(s.since) < busyWithin
+	s.commands, s.since = 0, now
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if busy && s.polled != nil && s.threads.borrow() && !s.leavePoller() {
+	if s.threads.crowded(&s.counted, now) {
+		s.rejoinPoller()
+	} else if busy && s.polled != nil && s.threads.borrow() && !s.leavePoller() {
 		s.threads.giveBack()
 	}
 }

@@ -63,6 +63,17 @@ func TestASocketWithAThread(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, "late", string(b))
 	})
+	t.Run("gives it back in a crowd", func(t *testing.T) {
+		threads := NewThreads()
+		s, _ := busyPair(t, threads)
+		for range threadsPerCore*threads.cores + 1 {
+			threads.crowded(new(time.Time), time.Now().Add(time.Hour)) // a period that outlasts the test
+		}
+		for range 3 * busyCommands {
+			s.expectCommand()
+		}
+		require.False(t, s.hasThread())
+	})
 	t.Run("keeps a deadline", func(t *testing.T) {
 		s, _ := busyPair(t, threads)
 		require.NoError(t, s.SetDeadline(time.Now()))

@@ -14,18 +14,46 @@ import (
 // waiting whenever the system has given that thread's core to someone else. A
 // thread that waits in the read itself is woken at once. But it keeps one of
 // Go's processors meanwhile, so GOMAXPROCS grows by one for each.
+//
+// In a crowd it lends none. The poller then finds many commands at each look,
+// and more threads would only take turns on the cores.
 type Threads struct {
 	cores int
 	lent  atomic.Int64 // changed under mu
 
 	mu    sync.Mutex
 	added int64
+
+	// Active connections are counted afresh in each period.
+	period        time.Time // when this one began
+	count, before int       // in this one, and in the one before
 }
 
-const threadsPerCore = 8
+const (
+	threadsPerCore = 8
+	countPeriod    = time.Second
+)
 
 // NewThreads is for a process whose GOMAXPROCS nobody else sets.
 func NewThreads() *Threads { return &Threads{cores: runtime.GOMAXPROCS(0)} }
+
+// crowded counts a connection as active, and reports whether there are too many
+// for each to have a thread. counted is the last period that it was counted in.
+func (t *Threads) crowded(counted *time.Time, now time.Time) bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if age := now.Sub(t.period); age >= countPeriod {
+		t.period, t.count, t.before = now, 0, t.count
+		if age >= 2*countPeriod {
+			t.before = 0
+		}
+	}
+	if !counted.Equal(t.period) {
+		*counted = t.period
+		t.count++
+	}
+	return max(t.count, t.before) > threadsPerCore*t.cores
+}
 
 func (t *Threads) borrow() bool {
 	t.mu.Lock()
