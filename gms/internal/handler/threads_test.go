@@ -10,9 +10,9 @@ import (
 func TestACrowdIsMoreActiveConnectionsThanThreads(t *testing.T) {
 	threads, start := &Threads{cores: 1}, time.Now()
 	connections := make([]time.Time, threadsPerCore+1)
-	crowdedBy := func(active int, period time.Duration) (crowded bool) {
+	crowdedBy := func(active, period int) (crowded bool) {
 		for i := range 3 * active {
-			crowded = threads.crowded(&connections[i%active], start.Add(period*countPeriod))
+			crowded = threads.crowded(&connections[i%active], start.Add(time.Duration(period)*countPeriod))
 		}
 		return crowded
 	}
